@@ -1,0 +1,1 @@
+"""The promised import: a few functions for notebooks."""

@@ -1,0 +1,1 @@
+"""A synthetic fleet, and the seeded script that makes it."""

@@ -1,0 +1,1 @@
+"""Each table, column and setting, defined once with its unit and meaning."""

@@ -1,0 +1,7 @@
+"""The reports."""
+
+from schemas.settings.section import Section
+
+
+class ReportSettings(Section):
+    """The reports."""

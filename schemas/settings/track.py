@@ -1,0 +1,55 @@
+"""Screening, gaps and the two models that every run computes."""
+
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat
+
+from schemas.settings.section import Section
+
+
+class TrackSettings(Section):
+    """Screening, gaps and voyages."""
+
+    overspeed_margin_kn: NonNegativeFloat = 4.0
+    """A speed this far above the ship's maximum is an error (Yang 2019, section 3.3)."""
+    berth_speed_kn: NonNegativeFloat = 0.3
+    """Below this the main engine is stopped (Yang 2019, section 3.3)."""
+    speed_jump_kn_per_minute: PositiveFloat = 7.0
+    """A change this fast, away from both neighbours, is an error (Yang 2019, Table 6)."""
+    position_tolerance_nm: NonNegativeFloat = 0.5
+    """A fix may lie this far beyond the ship's reach without being a jump."""
+    clock_tolerance_s: NonNegativeFloat = 60.0
+    """Time stamps may be this far out when the ship's reach is worked out."""
+    gap_hours: PositiveFloat = 3.0
+    """A longer interval is a gap, unless the ship lay still through it."""
+    still_speed_kn: NonNegativeFloat = 1.0
+    """The ship lay still if both ends are no faster than this and at the same place."""
+    still_distance_nm: NonNegativeFloat = 1.0
+    """Two fixes this close are at the same place."""
+    gap_fill: Literal["sea_path", "great_circle"] = "sea_path"
+    """`sea_path` sails round land at the ship's usual speed; `great_circle` goes straight."""
+    gap_detour: float = Field(1.02, ge=1)
+    """A ship sails this many times the shortest sea path."""
+    underway_speed_kn: NonNegativeFloat = 1.0
+    """Time at or above this speed counts as under way."""
+    port_radius_nm: PositiveFloat = 5.0
+    """A ship this close to a port's charted point is in that port."""
+    port_call_hours: NonNegativeFloat = 2.0
+    """A shorter stop is no port call."""
+    port_name_radius_nm: PositiveFloat = 25.0
+    """A stop by the shore is a call at the nearest port within this distance."""
+
+
+class FuelSettings(Section):
+    """The cube law and the Fourth IMO GHG Study's model."""
+
+    service_speed_factor: PositiveFloat = 1.0
+    """Without `max_speed_kn`, the reference speed is the service speed times this."""
+    min_draught_ratio: PositiveFloat = 0.25
+    """An AIS draught below this share of the design draught is ignored."""
+    max_draught_ratio: PositiveFloat = 1.3
+    """An AIS draught above this share of the design draught is ignored."""
+    unknown_draught_ratio: PositiveFloat = 0.85
+    """Share of the design draught assumed where there is no credible draught."""
+    imo4_min_load: float = Field(0.0, ge=0, le=1)
+    """Below this engine load IMO4 counts no main-engine fuel; some versions use 0.07."""

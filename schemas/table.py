@@ -1,0 +1,106 @@
+"""The vocabulary in which tables are defined, and what is derived from a definition."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import pandera.pandas as pa
+
+Table = pa.DataFrameSchema
+Columns = Mapping[str, pa.Column]
+
+_DTYPES: dict[str, Any] = {
+    "DOUBLE": "float64",
+    "BIGINT": "Int64",
+    "VARCHAR": "str",
+    "BOOLEAN": "boolean",
+    "TIMESTAMPTZ": pd.DatetimeTZDtype("us", "UTC"),
+    "DATE": "datetime64[us]",
+}
+
+
+def _column(sql: str, meaning: str, unit: str, required: bool, *checks: pa.Check) -> pa.Column:
+    return pa.Column(
+        _DTYPES[sql],
+        checks=list(checks),
+        nullable=not required,
+        description=meaning,
+        metadata={"sql": sql, "unit": unit},
+    )
+
+
+def number(meaning: str, unit: str = "", *, required: bool = False) -> pa.Column:
+    return _column("DOUBLE", meaning, unit, required)
+
+
+def integer(meaning: str, unit: str = "", *, required: bool = False) -> pa.Column:
+    return _column("BIGINT", meaning, unit, required)
+
+
+def text(meaning: str, one_of: Sequence[str] = (), *, required: bool = False) -> pa.Column:
+    checks = [pa.Check.isin(list(one_of))] if one_of else []
+    return _column("VARCHAR", meaning, "", required, *checks)
+
+
+def flag(meaning: str, *, required: bool = False) -> pa.Column:
+    return _column("BOOLEAN", meaning, "", required)
+
+
+def instant(meaning: str, *, required: bool = False) -> pa.Column:
+    return _column("TIMESTAMPTZ", meaning, "UTC", required)
+
+
+def date(meaning: str, *, required: bool = False) -> pa.Column:
+    return _column("DATE", meaning, "", required)
+
+
+def table(name: str, a_row_is: str, columns: Columns) -> Table:
+    return Table(dict(columns), name=name, description=a_row_is)
+
+
+IMO = {"imo": integer("IMO number of the ship", required=True)}
+
+
+def sql_types(schema: Table) -> dict[str, str]:
+    """The DuckDB type of each column."""
+    return {name: column.metadata["sql"] for name, column in schema.columns.items()}
+
+
+def units(schema: Table) -> dict[str, str]:
+    """The unit of each column; empty where it has none."""
+    return {name: column.metadata["unit"] for name, column in schema.columns.items()}
+
+
+def select_list(schema: Table) -> str:
+    """SQL that puts a bulk table's columns in the schema's order and types."""
+    return ", ".join(f'"{name}"::{sql} AS "{name}"' for name, sql in sql_types(schema).items())
+
+
+def conform(frame: pd.DataFrame, schema: Table) -> pd.DataFrame:
+    """`frame` with exactly the schema's columns and types, validated. Absent columns are blank."""
+    columns = {}
+    for name, sql in sql_types(schema).items():
+        values = frame[name] if name in frame else pd.Series(None, frame.index, dtype=object)
+        if sql in ("TIMESTAMPTZ", "DATE"):
+            values = pd.to_datetime(values, utc=sql == "TIMESTAMPTZ")
+        columns[name] = values.astype(_DTYPES[sql])
+    typed = pd.DataFrame(columns).reset_index(drop=True)
+    _checks_only(schema).validate(typed, inplace=True)
+    return typed
+
+
+def _checks_only(schema: Table) -> Table:
+    # Types are settled by `conform`; pandera would insist on nanoseconds for dates.
+    return Table(
+        {
+            name: pa.Column(checks=column.checks, nullable=column.nullable)
+            for name, column in schema.columns.items()
+            if column.checks or not column.nullable
+        },
+        name=schema.name,
+    )
+
+
+def empty(schema: Table) -> pd.DataFrame:
+    """A table with the schema's columns and no rows."""
+    return conform(pd.DataFrame(), schema)

@@ -1,0 +1,1 @@
+"""The fuel models, behind one interface."""

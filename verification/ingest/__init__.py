@@ -1,0 +1,1 @@
+"""Files as they arrive, turned into clean tables."""

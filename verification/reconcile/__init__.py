@@ -1,0 +1,1 @@
+"""Like-for-like comparison, peers, cross-checks, CII and the verdict."""

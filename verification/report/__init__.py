@@ -1,0 +1,1 @@
+"""Pages, PDF, workbook and exports."""

@@ -1,0 +1,1 @@
+"""Land, ports, sea paths and weather."""

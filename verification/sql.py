@@ -1,0 +1,47 @@
+"""DuckDB connections, and the `.sql` files kept beside the code that runs them."""
+
+from functools import cache
+from pathlib import Path
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def connect(
+    *, threads: int | None = None, memory_mb: int | None = None, scratch: Path | None = None
+) -> Connection:
+    """An in-memory connection in UTC that downloads nothing and spills only to `scratch`."""
+    config: dict[str, str | bool | int | float | list[str]] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+        "temp_directory": str(scratch or ""),
+    }
+    if threads:
+        config["threads"] = threads
+    if memory_mb:
+        config["memory_limit"] = f"{memory_mb}MiB"
+    con = duckdb.connect(config=config)
+    con.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    return con
+
+
+@cache
+def script(module_file: str, name: str) -> str:
+    """The text of `name`.sql in the folder of `module_file`."""
+    return Path(module_file).with_name(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def literal(value: object) -> str:
+    """`value` as an SQL string, for the places that take no parameter."""
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    """`name` as a quoted SQL identifier."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def file_literal(path: Path) -> str:
+    """`path` as an SQL string that DuckDB's readers do not take for a glob."""
+    return literal("".join(f"[{c}]" if c in "[*?" else c for c in str(path)))

@@ -1,0 +1,1 @@
+"""Immutable Parquet files, and the DuckDB views over them."""

@@ -1,0 +1,1 @@
+"""Screening, intervals, gaps and voyages."""

@@ -1,0 +1,15 @@
+"""Constants and unit conversions."""
+
+from typing import TypeAlias
+
+import numpy as np
+import numpy.typing as npt
+
+Floats: TypeAlias = npt.NDArray[np.float64]
+
+GRAVITY_M_S2 = 9.81
+M_PER_NM = 1852.0
+M_S_PER_KN = M_PER_NM / 3600
+EARTH_RADIUS_NM = 6_371_008.8 / M_PER_NM  # IUGG mean radius
+KW_PER_PS = 0.73549875
+KW_PER_HP = 0.745699872
