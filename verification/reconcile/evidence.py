@@ -1,0 +1,39 @@
+"""What the comparison takes and gives."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Everything known about a fleet's year. Each frame is the table of its name in `schemas`."""
+
+    year: int
+    ships: pd.DataFrame
+    """Every ship in the register, and those known only from a report."""
+    assumptions: pd.DataFrame
+    findings: pd.DataFrame
+    """Of earlier stages; one of severity `review` counts."""
+    reported: pd.DataFrame
+    log: pd.DataFrame
+    bunkers: pd.DataFrame
+    earlier_reported: pd.DataFrame
+    earlier_ship_years: pd.DataFrame
+    activity: pd.DataFrame
+    """A row for every ship, summed over its reporting periods, or the year without a report."""
+    daily: pd.DataFrame
+    voyages: pd.DataFrame
+    screening: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Reconciled:
+    """The results. `findings` and `assumptions` include those of earlier stages."""
+
+    verdicts: pd.DataFrame
+    findings: pd.DataFrame
+    assumptions: pd.DataFrame
+    reconciliation: pd.DataFrame
+    peers: pd.DataFrame
+    ship_years: pd.DataFrame
