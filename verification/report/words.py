@@ -1,0 +1,45 @@
+"""Figures and names as a reader wants them. An unknown value is a dash, never zero."""
+
+import math
+from datetime import UTC, date, datetime
+
+BLANK = "–"
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def figure(value: float | None, decimals: int = 0, unit: str = "", *, sign: bool = False) -> str:
+    """1234.5 as `1,234 t`, with a true minus sign and no `−0`."""
+    if value is None or not math.isfinite(value):
+        return BLANK
+    digits = f"{value:{'+' if sign else ''}z,.{decimals}f}".replace("-", "−")
+    return f"{digits}\N{NO-BREAK SPACE}{unit}" if unit else digits
+
+
+def amount(value: float | None, unit: str = "") -> str:
+    """Three significant digits or more, so that a short period's 0.412 t is not `0 t`."""
+    size = abs(value or 0)
+    return figure(
+        value, 0 if size >= 100 or size == 0 else 1 if size >= 10 else 2 + (size < 1), unit
+    )
+
+
+def percent(share: float | None, decimals: int = 0, *, sign: bool = False) -> str:
+    digits = figure(None if share is None else 100 * share, decimals, sign=sign)
+    return digits if digits == BLANK else f"{digits}%"
+
+
+def day(when: date | None) -> str:
+    """`5 Mar 2025`, whatever the machine's locale."""
+    if when is None:
+        return BLANK
+    if isinstance(when, datetime) and when.tzinfo:
+        when = when.astimezone(UTC)
+    return f"{when.day} {MONTHS[when.month - 1]} {when.year}"
+
+
+def moment(when: datetime | None) -> str:
+    return BLANK if when is None else f"{day(when)} {when.astimezone(UTC):%H:%M}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
