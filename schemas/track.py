@@ -145,6 +145,8 @@ ACTIVITY = table(
         "uncovered_hours": number("Hours in no interval, observed or filled", "h", required=True),
         "coverage": number("Share of the period in intervals that are not gaps", required=True),
         "filled_cube_hours": number("Part of `cube_hours` inferred across gaps", "h"),
+        "filled_waiting_hours": number("Part of `filled_hours` taken as spent waiting", "h"),
+        "longest_gap_hours": number("Longest gap in the period", "h"),
     }
     | SUMS,
 )

@@ -1,5 +1,6 @@
 """DuckDB connections, and the `.sql` files kept beside the code that runs them."""
 
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -45,3 +46,8 @@ def identifier(name: str) -> str:
 def file_literal(path: Path) -> str:
     """`path` as an SQL string that DuckDB's readers do not take for a glob."""
     return literal("".join(f"[{c}]" if c in "[*?" else c for c in str(path)))
+
+
+def parquet(files: Iterable[Path]) -> str:
+    """SQL that reads these Parquet files as one table."""
+    return f"read_parquet([{', '.join(map(file_literal, files))}], hive_partitioning = false)"

@@ -1,0 +1,37 @@
+"""Tables to and from Parquet, in the types that their schemas give."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from schemas.table import Table, conform, sql_types
+from verification.sql import Connection, literal, parquet
+
+
+def table_file(folder: Path, schema: Table) -> Path:
+    return folder / f"{schema.name}.parquet"
+
+
+def write_query(con: Connection, query: str, schema: Table, folder: Path) -> None:
+    """Store a bulk table. The schema's columns that `query` lacks are blank."""
+    present = set(con.sql(query).columns)
+    columns = ", ".join(
+        (f'"{name}"' if name in present else "NULL") + f'::{sql} AS "{name}"'
+        for name, sql in sql_types(schema).items()
+    )
+    target = literal(table_file(folder, schema))
+    con.execute(f"COPY (SELECT {columns} FROM ({query})) TO {target} (COMPRESSION zstd)")
+
+
+def write_frame(con: Connection, frame: pd.DataFrame, schema: Table, folder: Path) -> None:
+    """Validate a small table in full, and store it."""
+    con.register("frame_to_write", conform(frame, schema))
+    write_query(con, "FROM frame_to_write", schema, folder)
+
+
+def read_frame(con: Connection, folders: Iterable[Path], schema: Table) -> pd.DataFrame:
+    """The table of these folders as one frame, which is empty if there are none."""
+    files = [table_file(folder, schema) for folder in folders]
+    query = " UNION ALL BY NAME ".join(f"FROM {parquet([file])}" for file in files)
+    return conform(con.sql(query).df() if files else pd.DataFrame(), schema)
