@@ -1,0 +1,94 @@
+"""The world's ports, by position, name or UN/LOCODE."""
+
+import difflib
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from verification.errors import InputError
+from verification.sea import geodesy
+from verification.sea.land import DATA
+
+
+@dataclass(frozen=True)
+class Port:
+    name: str
+    locode: str
+    country: str
+    lat: float
+    lon: float
+
+
+@cache
+def _ports() -> pd.DataFrame:
+    return pd.read_csv(DATA / "ports.csv", keep_default_na=False)
+
+
+@cache
+def _tree() -> Any:
+    from scipy.spatial import KDTree
+
+    return KDTree(geodesy.unit_vectors(_ports()["lat"], _ports()["lon"]))
+
+
+def nearest_port(lat: ArrayLike, lon: ArrayLike) -> pd.DataFrame:
+    """`name`, `locode` and `distance_nm` of the port nearest each point; blank for a blank one."""
+    lat, lon = np.atleast_1d(np.asarray(lat, dtype=float), np.asarray(lon, dtype=float))
+    known = np.isfinite(lat) & np.isfinite(lon)
+    index = np.full(len(lat), -1)
+    index[known] = _tree().query(geodesy.unit_vectors(lat[known], lon[known]))[1]
+    ports = _ports()[["name", "locode", "lat", "lon"]].reindex(index).reset_index(drop=True)
+    away_nm = geodesy.distance_nm(lat, lon, ports["lat"].to_numpy(), ports["lon"].to_numpy())
+    return ports[["name", "locode"]].assign(distance_nm=away_nm)
+
+
+def find_port(name_or_locode: str) -> Port:
+    """The port with this UN/LOCODE, name, or "name, country", whatever the case and accents.
+
+    Of several with one name, the only one that the list marks as a terminal is meant.
+    """
+    wanted = _plain(name_or_locode)
+    ports = _ports()
+    for keys in _keys():
+        matches = ports.iloc[keys.get(wanted, [])]
+        if matches.empty:
+            continue
+        matches = matches[matches["terminal"] == matches["terminal"].max()]
+        if matches["locode"].nunique() > 1:
+            choices = "; ".join(f"{p.locode} ({p.name}, {p.country})" for p in matches.itertuples())
+            raise InputError(
+                f"Several ports are called {name_or_locode!r}: {choices}. Give the UN/LOCODE."
+            )
+        return Port(*matches.iloc[0][["name", "locode", "country", "lat", "lon"]])
+    names = _keys()[1]
+    close = [ports.iloc[names[key][0]] for key in difflib.get_close_matches(wanted, names)]
+    hint = " or ".join(f"{port['name']} ({port['locode']})" for port in close)
+    raise InputError(
+        f"No port is called {name_or_locode!r}. "
+        + (f"Did you mean {hint}? " if hint else "")
+        + "Give a port's name, its UN/LOCODE, or LAT,LON."
+    )
+
+
+@cache
+def _keys() -> tuple[dict[str, list[int]], dict[str, list[int]]]:
+    """Rows of the ports by code, and by each form of their names."""
+    codes: dict[str, list[int]] = {}
+    names: dict[str, list[int]] = {}
+    columns = _ports()[["locode", "name", "other_name", "country"]]
+    for row, (locode, name, other_name, country) in enumerate(columns.to_numpy()):
+        codes.setdefault(_plain(locode), []).append(row)
+        forms = {name, other_name, re.sub(r"\(.*", "", name)} - {""}
+        for key in {_plain(form + end) for form in forms for end in ("", country, locode[:2])}:
+            names.setdefault(key, []).append(row)
+    return codes, names
+
+
+def _plain(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
