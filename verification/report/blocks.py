@@ -70,7 +70,11 @@ class Items:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells of text. `align` has a letter a column: `l` for words, `r` for figures."""
+    """Cells of text.
+
+    `align` has a letter a column: `l` for words, `r` for figures, `n` for words kept on one line,
+    `s` for a remark in small type, `h` for a hash.
+    """
 
     kind: ClassVar[str] = "table"
     caption: str

@@ -7,6 +7,10 @@ BLANK = "–"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
+def ratio(part: float | None, whole: float | None) -> float | None:
+    return part / whole if part is not None and whole else None
+
+
 def figure(value: float | None, decimals: int = 0, unit: str = "", *, sign: bool = False) -> str:
     """1234.5 as `1,234 t`, with a true minus sign and no `−0`."""
     if value is None or not math.isfinite(value):

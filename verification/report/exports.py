@@ -1,0 +1,83 @@
+"""Results for other programs: CSV for the fleet and for Appendix IX, and JSON for a ship."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, fields
+from datetime import date
+
+from schemas.reported import FUEL_PARTS, FUEL_TOTALS
+from verification.report.results import Row, ShipYear, rows
+from verification.report.terms import last_instant
+from verification.sql import Connection
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+# MARPOL Annex VI, Appendix IX, with the fields added by MEPC.362(79) and MEPC.385(81).
+_OF_THE_SHIP = (
+    *("ship_type", "built", "gt", "nt", "dwt", "main_engine_kw", "aux_engine_kw"),
+    *("eedi", "eexi", "ice_class"),
+)
+_OF_THE_REPORT = (
+    *FUEL_TOTALS,
+    *("other_cf", "collection_method", "distance_nm", "hours_underway"),
+    *FUEL_PARTS,
+    *("shore_power_kwh", "laden_distance_nm", "transport_work", "attained_cii", "cii_rating"),
+)
+_OF_THE_CHECK = ("required_cii", "verdict", "decision", "decision_stale")
+
+
+def as_csv(names: Sequence[str], records: Iterable[Row]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+
+    def cell(value: object) -> object:
+        is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
+        return f"'{value}" if is_formula else value
+
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(names)
+    writer.writerows([cell(record[name]) for name in names] for record in records)
+    return text.getvalue()
+
+
+def appendix_ix(con: Connection, verdicts: Sequence[Row]) -> str:
+    """A row for each report of these ships. A particular that the run assumed is left blank."""
+    checks = {verdict["imo"]: verdict for verdict in verdicts}
+    ships = {ship["imo"]: ship for ship in rows(con, "FROM ships")}
+    for imo, field in con.execute("SELECT imo, field FROM assumptions").fetchall():
+        ships[imo][field] = None
+    records = [
+        checks[report["imo"]]
+        | ships[report["imo"]]
+        | report
+        | {
+            "start_date": f"{report['start_time']:%d/%m/%Y}",
+            "end_date": f"{last_instant(report['end_time']):%d/%m/%Y}",
+        }
+        for report in rows(con, "FROM reported ORDER BY imo, start_time")
+        if report["imo"] in checks
+    ]
+    names = ["imo", "start_date", "end_date", *_OF_THE_SHIP, *_OF_THE_REPORT, *_OF_THE_CHECK]
+    return as_csv(names, records)
+
+
+def ship_json(ship: ShipYear) -> str:
+    """The columns of `verdicts`, then the ship's rows of each other view under its name."""
+    apart = ("run", "verdict", "track")
+    content = {"imo": ship.imo, "year": ship.run.year, **ship.verdict}
+    content |= {f.name: getattr(ship, f.name) for f in fields(ship) if f.name not in apart}
+    content["run"] = asdict(ship.run)
+    return json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value.isoformat() if isinstance(value, date) else value

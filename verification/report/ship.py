@@ -1,0 +1,219 @@
+"""A ship's report: the verdict and what to ask for first, then the evidence."""
+
+from typing import Any
+
+from schemas.fuels import FUELS
+from schemas.register import PARTICULARS
+from schemas.reported import FUEL_TOTALS
+from schemas.ships import SHIPS
+from verification.report.blocks import (
+    Banner,
+    Blanks,
+    Block,
+    Document,
+    Fact,
+    Facts,
+    Gauge,
+    Item,
+    Items,
+    Section,
+    Table,
+    Text,
+)
+from verification.report.provenance import footer, run_section
+from verification.report.results import Row, ShipYear
+from verification.report.ship_fuel import (
+    estimates_section,
+    fuel_section,
+    reconciliation_section,
+    total,
+)
+from verification.report.ship_track import records_section, track_section
+from verification.report.terms import ENGINES, LIMITS, VERDICTS, period, spelt
+from verification.report.words import BLANK, amount, day, figure, moment, percent, ratio
+
+SIGNATURE = Section(
+    "Verifier's conclusion",
+    [
+        Text("☐ Accepted      ☐ Corrected      ☐ Rejected"),
+        Blanks(["Name and position", "Place and date", "Reason", "Signature"]),
+    ],
+)
+
+
+def ship_document(
+    ship: ShipYear, *, back: tuple[str, str] | None = None, to_sign: bool = False
+) -> Document:
+    sections = [
+        _verdict(ship),
+        _findings(ship),
+        track_section(ship),
+        fuel_section(ship),
+        reconciliation_section(ship),
+        estimates_section(ship),
+        records_section(ship),
+        _cii(ship),
+        _particulars(ship),
+        _decisions(ship),
+        run_section(ship.run),
+        *([SIGNATURE] if to_sign else []),
+    ]
+    activity = ship.activity
+    subtitle = [
+        f"IMO {ship.imo}",
+        spelt(given(ship, "ship_type")),
+        ship.particulars["company"],
+        period(activity["start_time"], activity["end_time"]) if activity else str(ship.run.year),
+    ]
+    return Document(
+        ship.name,
+        " · ".join(filter(None, subtitle)),
+        [section for section in sections if section.blocks],
+        footer(ship.run),
+        back=back,
+    )
+
+
+def given(ship: ShipYear, field: str) -> Any:
+    """A particular as the register gives it; None for one that the run assumed."""
+    assumed = any(row["field"] == field for row in ship.assumptions)
+    return None if assumed else ship.particulars[field]
+
+
+def _verdict(ship: ShipYear) -> Section:
+    verdict = ship.verdict
+    look = VERDICTS[verdict["verdict"]]
+    blocks: list[Block] = [Banner(look.label, verdict["summary"], look.colour)]
+    blocks += [_decision_banner(decision) for decision in ship.decisions[:1]]
+    expected = [verdict[f"expected_{key}_t"] for key in ("fuel", "low", "high")]
+    if None not in expected:
+        expected_t, low_t, high_t = expected
+        blocks.append(Gauge(verdict["reported_fuel_t"], expected_t, low_t, high_t, look.colour))
+    notes = [verdict["basis"], _energy_note(ship), LIMITS]
+    return Section("", [*blocks, _facts(verdict), Text(" ".join(filter(None, notes)), "small")])
+
+
+def _energy_note(ship: ShipYear) -> str:
+    """Why the headline differs from the sum of the tonnes on the company's form."""
+    filed_t, compared_t = total(ship.reported, *FUEL_TOTALS), ship.verdict["reported_fuel_t"]
+    if compared_t is None or amount(filed_t) == amount(compared_t) or not ship.verdict["main_fuel"]:
+        return ""
+    return (
+        f"Fuels are compared by energy: the {amount(filed_t, 't')} reported count as "
+        f"{amount(compared_t, 't')} of {FUELS[ship.verdict['main_fuel']].name}."
+    )
+
+
+def _facts(verdict: Row) -> Facts:
+    def against(label: str, reported: str, other: str, unit: str, source: str) -> Fact:
+        times = ratio(verdict[reported], verdict[other])
+        note = "" if verdict[other] is None else f"{source} {amount(verdict[other], unit)}"
+        if times is not None:
+            note = f"{percent(times - 1, sign=True)} against {note}"
+        return Fact(label, amount(verdict[reported], unit), note[:1].upper() + note[1:])
+
+    return Facts(
+        [
+            against("Fuel reported", "reported_fuel_t", "expected_fuel_t", "t", "expected"),
+            against("Distance reported", "reported_distance_nm", "ais_distance_nm", "nm", "AIS"),
+            against("Hours reported", "reported_hours_underway", "ais_hours_underway", "h", "AIS"),
+            Fact("AIS coverage", percent(verdict["coverage"], 1), "of the period"),
+        ]
+    )
+
+
+def _decision_banner(decision: Row) -> Banner:
+    made = f"By {decision['decided_by']} on {day(decision['decided_at'])}: {decision['reason']}"
+    if decision["stale"]:
+        label = f"Stale decision: {decision['decision']}, but the ship's inputs have changed since"
+        return Banner(label, made, "orange")
+    return Banner(f"Verifier's decision: {decision['decision']}", made, "blue")
+
+
+def _findings(ship: ShipYear) -> Section:
+    items = [
+        Item(
+            f"{'▲ Review' if urgent else 'Note'} · {spelt(finding['code'])}",
+            finding["message"],
+            finding["request"] or "",
+            urgent,
+        )
+        for finding in ship.findings
+        for urgent in [finding["severity"] == "review"]
+    ]
+    return Section(
+        "Findings", [Items(items) if items else Text("The checks found nothing to raise.")]
+    )
+
+
+def _cii(ship: ShipYear) -> Section:
+    verdict = ship.verdict
+
+    def row(name: str, cii: float | None, rating: str | None, co2_t: float | None) -> list[str]:
+        return [name, amount(co2_t), figure(cii, 2), rating or BLANK]
+
+    rows = [
+        row("Stated by the company", report["attained_cii"], report["cii_rating"], None)
+        for report in ship.reported
+    ]
+    for name, key in [
+        ("From the reported fuel and distance", "reported"),
+        ("From the expected fuel and AIS distance", "expected"),
+    ]:
+        rows.append(row(name, *(verdict[f"{key}_{part}"] for part in ("cii", "rating", "co2_t"))))
+    rows.append(row(f"Required in {ship.run.year}", verdict["required_cii"], None, None))
+    rows = [cells for cells in rows if set(cells[1:]) != {BLANK}]
+    note = (
+        "No correction factor or voyage adjustment is applied, so a stated CII may be lower."
+        if verdict["required_cii"] is not None
+        else "No required CII could be set for this ship and year, so there is no rating."
+    )
+    table = Table("", ["", "CO₂, t", "CII, g/t·nm", "Rating"], "lrrr", rows)
+    return Section("Carbon intensity (CII)", [table, Text(note, "small")] if rows else [])
+
+
+def _particulars(ship: ShipYear) -> Section:
+    assumed = {row["field"]: row for row in ship.assumptions}
+    rows = []
+    for field in dict.fromkeys([*PARTICULARS, "speed_loss_percent", *assumed]):
+        value, assumption = ship.particulars.get(field), assumed.get(field)
+        if field == "name" or (value is None and not assumption):
+            continue
+        column = SHIPS.columns.get(field)
+        label = column.description.split(" as ")[0].split(";")[0] if column else spelt(field)
+        if value is None:
+            shown = assumed[field]["value"]
+        else:
+            shown = f"{_value(field, value)} {column.metadata['unit']}".strip()
+        rows.append([label, shown, f"Assumed: {assumption['basis']}" if assumption else ""])
+    blocks: list[Block] = [
+        Table("", ["Particular", "Value", "If not in the register"], "lls", rows)
+    ]
+    return Section("Particulars", blocks if rows else [])
+
+
+def _value(field: str, value: object) -> str:
+    if field in ("main_fuel", "aux_fuel"):
+        return spelt(FUELS[str(value)].name)
+    if field == "ship_type":
+        return spelt(str(value))
+    if field == "engine_type":
+        return ENGINES[str(value)]
+    if isinstance(value, float):
+        return figure(value) if value >= 1000 else f"{value:.5g}"
+    return str(value)
+
+
+def _decisions(ship: ShipYear) -> Section:
+    rows = [
+        [
+            moment(decision["decided_at"]),
+            spelt(decision["decision"]),
+            decision["decided_by"],
+            decision["reason"],
+            "Replaced" if not decision["latest"] else "Stale" if decision["stale"] else "In force",
+        ]
+        for decision in ship.decisions
+    ]
+    head = ["When, UTC", "Decision", "By", "Reason", "Standing"]
+    return Section("Decisions", [Table("", head, "nllll", rows)] if rows else [])

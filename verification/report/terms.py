@@ -1,0 +1,83 @@
+"""The store's codes in the reader's words."""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from verification.report.blocks import Colour
+from verification.report.words import day
+
+
+class Look(NamedTuple):
+    sign: str
+    name: str
+    colour: Colour
+
+    @property
+    def label(self) -> str:
+        return f"{self.sign} {self.name}"
+
+
+VERDICTS = {
+    "review": Look("▲", "Review", "red"),
+    "insufficient_data": Look("■", "Insufficient data", "orange"),
+    "not_reported": Look("○", "Not reported", "grey"),
+    "consistent": Look("●", "Consistent", "green"),
+}
+
+METHODS = {
+    "auto": "the best estimate that each ship's data allow",
+    "cube": "the cube law",
+    "imo4": "the Fourth IMO GHG Study's model (IMO4)",
+    "iso15016": "ISO 15016:2015",
+    "iso15016-2002": "ISO 15016:2002",
+    "learned": "curves learned from the ship's log",
+}
+
+ENGINES = {
+    "ssd": "Slow-speed diesel",
+    "msd": "Medium-speed diesel",
+    "hsd": "High-speed diesel",
+    "lng_otto_ms": "LNG Otto cycle, medium-speed",
+    "lng_otto_ss": "LNG Otto cycle, slow-speed",
+    "lng_diesel": "LNG diesel cycle",
+    "lbsi": "Lean-burn spark-ignited",
+    "gas_turbine": "Gas turbine",
+    "steam_turbine": "Steam turbine",
+}
+
+LIMITS = (
+    "An estimate from AIS selects reports for a closer look. "
+    "It cannot show that a report is wrong, or that it is right: the verifier decides."
+)
+
+_SPELLINGS = {
+    "ais": "AIS",
+    "cii": "CII",
+    "dcs": "DCS",
+    "imo": "IMO",
+    "imo4": "IMO4",
+    "iso": "ISO",
+    "lng": "LNG",
+    "mcr": "MCR",
+    "mmsi": "MMSI",
+    "mrv": "MRV",
+    "ropax": "ro-pax",
+    "sfoc": "SFOC",
+}
+
+
+def spelt(code: str | None) -> str:
+    """`lng_carrier` as `LNG carrier`."""
+    words = " ".join(
+        _SPELLINGS.get(w, w) for w in (code or "").replace("ro_ro", "ro-ro").split("_")
+    )
+    return words[:1].upper() + words[1:]
+
+
+def last_instant(end_time: datetime) -> datetime:
+    """A period ends at the midnight after its last day; this is on that day."""
+    return end_time - timedelta(microseconds=1)
+
+
+def period(start_time: datetime, end_time: datetime) -> str:
+    return f"{day(start_time)} to {day(last_instant(end_time))}"
