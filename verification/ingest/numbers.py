@@ -1,0 +1,88 @@
+"""Numbers and identifiers as people type them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+BLANKS = ("", "-", "--", "–", "—", "n/a", "n.a.", "n.a", "na", "nan", "nat", "null", "none", "\\n")
+BLANKS += ("unknown", "undefined", "not available", "not applicable", "<na>", "#n/a", "해당없음")
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[+-]?([1-9]\d{{0,2}}((\{group}\d\d)*(\{group}\d{{3}})+|([ '\u2019]\d{{3}})+)|\d*)"
+        rf"(\{mark}\d*)?([eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def is_blank(text: str) -> bool:
+    return text.casefold() in BLANKS
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that `texts` prove. 1,234 proves none; 12,5 and 1.234.567 a comma."""
+    marks: set[str] = set()
+    for text in texts:
+        if len(fitting := [mark for mark, form in _WITH_MARK.items() if form.fullmatch(text)]) == 1:
+            marks.update(fitting)
+    return marks
+
+
+def read_number(text: str, decimal: str | None) -> float:
+    """`text` as a number. `decimal` settles 1,234 and 1.234. ValueError says what is wrong."""
+    text = text.replace("−", "-")
+    if _EITHER.fullmatch(text):
+        if decimal is None:
+            raise ValueError(
+                'may have a decimal mark or a thousands separator; set `decimal` to "." or "," '
+                "under [input] in aisfuel.toml"
+            )
+    elif not _PLAIN.fullmatch(text):
+        decimal = next((mark for mark, form in _WITH_MARK.items() if form.fullmatch(text)), None)
+    else:
+        decimal = "."
+    if decimal:
+        digits = re.sub(rf"[^\d{decimal}eE+-]", "", text).replace(",", ".")
+        if _PLAIN.fullmatch(digits) and math.isfinite(value := float(digits)):
+            return value
+    raise ValueError("is not a number")
+
+
+def read_duration(text: str) -> float | None:
+    """Hours from `4077:21`, `4,077:21:30` or `4077 h 21 min`; None for any other form."""
+    match = re.fullmatch(
+        r"(\d{1,3}(?:[,. ]\d{3})|\d{1,6}) ?(?::|h|hrs?) ?([0-5]?\d)(?::([0-5]\d)| ?m| ?mins?)?",
+        text,
+    )
+    if not match:
+        return None
+    return int(re.sub(r"\D", "", match[1])) + int(match[2]) / 60 + int(match[3] or 0) / 3600
+
+
+def read_imo(text: str) -> int:
+    """Seven digits, with or without `IMO`. The check digit is not looked at."""
+    return _identifier(
+        r"(?:IMO(?: ?No)?[ .:#-]*)?([1-9][,. ]?\d{3}[,. ]?\d{3})", text, "an IMO number of 7 digits"
+    )
+
+
+def read_mmsi(text: str) -> int:
+    return _identifier(
+        r"(?:MMSI[ :]*)?([1-9]\d\d[,. ]?\d{3}[,. ]?\d{3})", text, "an MMSI of 9 digits"
+    )
+
+
+def _identifier(pattern: str, text: str, what: str) -> int:
+    if match := re.fullmatch(pattern + r"(?:[.,]0+)?", text, re.IGNORECASE | re.ASCII):
+        return int(re.sub(r"\D", "", match[1]))
+    raise ValueError(f"is not {what}")
+
+
+def has_valid_check_digit(imo: int) -> bool:
+    """The last digit is that of the sum of the first six times 7, 6, ... 2 (IMO A.1117(30))."""
+    *digits, check = map(int, str(imo))
+    return sum(digit * (7 - place) for place, digit in enumerate(digits)) % 10 == check
