@@ -41,6 +41,14 @@ PORT_NAMES = {
     "USSEA": ("Seattle", ""),
 }
 
+# Cuts in the lanes that are too small for ships of 5,000 GT and above to use as a rule.
+SMALL_CRAFT_CUTS = {
+    "Corinth Canal": (37.93, 22.99),
+    "Euripus Strait": (38.46, 23.59),
+    "Lefkada Canal": (38.81, 20.72),
+    "Menai Strait": (53.18, -4.22),
+}
+
 
 def _source(package: str, path: str) -> Path:
     return Path(str(distribution(package).locate_file(path)))
@@ -88,6 +96,7 @@ def _source_lanes() -> list[Floats]:
 def _fit_to_water(mask: Mask, legs: list[Floats]) -> tuple[list[Floats], list[Floats]]:
     """The legs as lines at sea, and those with no way round the land: canals and rivers."""
     at_sea, waterways = [], []
+    small_cuts = np.array(list(SMALL_CRAFT_CUTS.values()))
     for leg in legs:
         moved = [mask.afloat(point, 2) for point in leg]
         ends = np.array([p if q is None else q for p, q in zip(leg, moved, strict=True)])
@@ -99,10 +108,10 @@ def _fit_to_water(mask: Mask, legs: list[Floats]) -> tuple[list[Floats], list[Fl
         if all(point is not None for point in moved):
             guide = geodesy.densify(ends, 50)
             line = grid_path(mask, guide, length_nm / 3 + 8, 250_000, 1.6 * length_nm + 12)
-        if line is None:
-            waterways.append(ends)
-        else:
+        if line is not None:
             at_sea.append(pull_taut(mask, line))
+        elif geodesy.distance_nm(*ends.mean(axis=0), *small_cuts.T).min() > 5:
+            waterways.append(ends)
     return at_sea, waterways
 
 
@@ -110,7 +119,9 @@ def _open_waterways(land: Bools, waterways: list[Floats]) -> Bools:
     """The land with the waterways cut through it, and all water that no ship can reach filled."""
     water = ~land
     start, end = np.array(waterways).transpose(1, 0, 2)
-    _, *runs = runs_touched(straight_pieces(start, end)[1], margin=0.6)
+    ends = *start.T, *end.T
+    _, pieces = straight_pieces(start, geodesy.bearing_deg(*ends), geodesy.distance_nm(*ends))
+    _, *runs = runs_touched(pieces, margin=0.6)
     for row, first, last in zip(*runs, strict=True):
         water[row, np.arange(first, last + 1) % COLUMNS] = True
     bodies = ndimage.label(water)[0]
@@ -129,8 +140,9 @@ def _network(mask: Mask, lines: list[Floats]) -> dict[str, np.ndarray]:
     neighbours = KDTree(vectors).query(vectors, k=7)[1]
     cuts = np.column_stack([neighbours[:, :1].repeat(6), neighbours[:, 1:].ravel()])
     cuts = cuts[np.abs(points[cuts, 0]).max(axis=1) < 66]  # no new way through the ice
+    cuts = cuts[mask.clear(points[cuts[:, 0]], points[cuts[:, 1]])]
     legs = np.unique(np.sort(np.vstack([index.reshape(-1, 2), cuts])), axis=0)
-    legs = legs[(legs[:, 0] != legs[:, 1]) & mask.clear(points[legs[:, 0]], points[legs[:, 1]])]
+    legs = legs[legs[:, 0] != legs[:, 1]]
     links = coo_array((np.ones(len(legs)), legs.T), shape=(len(points), len(points)))
     part = csgraph.connected_components(links, directed=False)[1]
     kept = part == np.bincount(part).argmax()

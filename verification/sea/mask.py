@@ -75,8 +75,16 @@ class Mask:
     def clear(self, start: Floats, end: Floats) -> Bools:
         """Whether the great circle between each pair of (lat, lon) rows touches no land cell."""
         start, end = np.broadcast_arrays(np.atleast_2d(start), np.atleast_2d(end))
-        leg, pieces = straight_pieces(start, end)
+        length_nm = geodesy.distance_nm(*start.T, *end.T)
+        course = geodesy.bearing_deg(*start.T, *end.T)
         clear = np.ones(len(start), dtype=bool)
+        if length_nm.sum() > 200 * STRAIGHT_NM and length_nm.mean() > 30 * STRAIGHT_NM:
+            # A few soundings rule out most of the long legs that cross a continent.
+            sailed_nm = np.linspace(0.02, 0.98, 12)[:, None] * length_nm
+            clear = ~self.at(*to_cell(*geodesy.destination(*start.T, course, sailed_nm))).any(
+                axis=0
+            )
+        leg, pieces = straight_pieces(start, course, np.where(clear, length_nm, 0))
         y0, x0, y1, x1 = pieces
         coastal = self.maybe_in_box(*_cells_between(y0, y1), *_cells_between(x0, x1))
         leg, pieces = leg[coastal], pieces[:, coastal]
@@ -125,10 +133,8 @@ class Mask:
         return np.pad(sums, ((1, 0), (1, 0)))
 
 
-def straight_pieces(start: Floats, end: Floats) -> tuple[Ints, Floats]:
+def straight_pieces(start: Floats, course: Floats, length_nm: Floats) -> tuple[Ints, Floats]:
     """Great circles cut into short pieces: the leg of each, and its raster y0, x0, y1, x1."""
-    length_nm = geodesy.distance_nm(*start.T, *end.T)
-    course = geodesy.bearing_deg(*start.T, *end.T)
     parts = (length_nm // STRAIGHT_NM).astype(np.int64) + 1
     leg, part = geodesy.spread(parts + 1)
     sailed_nm = part * (length_nm / parts)[leg]

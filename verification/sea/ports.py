@@ -65,7 +65,10 @@ def find_port(name_or_locode: str) -> Port:
             raise InputError(
                 f"Several ports are called {name_or_locode!r}: {choices}. Give the UN/LOCODE."
             )
-        return Port(*matches.iloc[0][["name", "locode", "country", "lat", "lon"]])
+        name, locode, country, lat, lon = matches.iloc[0][
+            ["name", "locode", "country", "lat", "lon"]
+        ]
+        return Port(name, locode, country, float(lat), float(lon))
     names = _keys()[1]
     close = [ports.iloc[names[key][0]] for key in difflib.get_close_matches(wanted, names)]
     hint = " or ".join(f"{port['name']} ({port['locode']})" for port in close)
