@@ -39,6 +39,7 @@ VERDICTS = table(
         "peer_count": integer("Ship-years that the calibration was fitted on"),
         "fleet_offset": number("Median of reported / physics − 1 over those ship-years"),
         "reported_fuel_t": number("Whole ship, as reported", "t"),
+        "reported_mass_t": number("The same as a plain sum of the fuels' masses", "t"),
         "expected_fuel_t": number("Whole ship, as expected", "t"),
         "expected_low_t": number("Lower end of the expected range", "t"),
         "expected_high_t": number("Upper end of the expected range", "t"),

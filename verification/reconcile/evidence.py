@@ -21,10 +21,12 @@ class Evidence:
     earlier_reported: pd.DataFrame
     earlier_ship_years: pd.DataFrame
     activity: pd.DataFrame
-    """A row for every ship, summed over its reporting periods, or the year without a report."""
+    """Sums over each ship's reporting periods; no row where its AIS could not be processed."""
     daily: pd.DataFrame
     voyages: pd.DataFrame
     screening: pd.DataFrame
+    mrv: pd.DataFrame | None = None
+    peer_years: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,193 @@
+"""One ship's share of the evidence, as plain values."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+from typing import Any, Literal
+
+import pandas as pd
+
+from schemas.findings import Finding
+from schemas.fuels import CONSUMERS, FUELS
+from schemas.reported import FIGURES
+from schemas.track import ACTIVITY
+from verification.reconcile.evidence import Evidence
+
+Row = Mapping[str, Any]
+"""A row of a table. A blank number is NaN, and any other blank is None."""
+
+# The assumed particulars that the fuel estimates depend on.
+_WEIGHTY = frozenset({"ship_type", "dwt", "design_draught_m", "sfoc_g_kwh", "main_engine_kw"})
+
+
+@dataclass(frozen=True)
+class Case:
+    year: int
+    ship: Row
+    activity: Row
+    reports: Sequence[Row]
+    """In order of time. A report that repeats another exactly is here once."""
+    repeats: Sequence[Row] = ()
+    voyages: int = 0
+    assumed: Sequence[str] = ()
+    processed: bool = True
+
+    @property
+    def imo(self) -> int:
+        return int(self.ship["imo"])
+
+    @property
+    def main_fuel(self) -> str:
+        return str(self.ship["main_fuel"] or "hfo")
+
+    @property
+    def aux_fuel(self) -> str:
+        return str(self.ship["aux_fuel"] or self.main_fuel)
+
+    @property
+    def aux_to_main(self) -> float:
+        """Tonnes of main fuel with the energy of a tonne of the auxiliaries' fuel."""
+        return FUELS[self.aux_fuel].lcv_mj_per_kg / FUELS[self.main_fuel].lcv_mj_per_kg
+
+    @property
+    def seen(self) -> bool:
+        """AIS gave at least one interval."""
+        return self.processed and bool(self.activity["hours"] > 0)
+
+    @cached_property
+    def masses_t(self) -> dict[str, float]:
+        """Reported tonnes of each fuel that has a figure."""
+        masses: dict[str, float] = defaultdict(float)
+        for report in self.reports:
+            for fuel, mass_t in fuel_masses_t(report).items():
+                masses[fuel] += mass_t
+        return dict(masses)
+
+    @cached_property
+    def reported_fuel_t(self) -> float:
+        """All reported fuel, in main fuel by energy; NaN if any report has none."""
+        if not self.reports or not all(map(fuel_masses_t, self.reports)):
+            return math.nan
+        return sum(
+            mass_t * self.worth(fuel, report)
+            for report in self.reports
+            for fuel, mass_t in fuel_masses_t(report).items()
+        )
+
+    def reported(self, column: str) -> float:
+        """The sum of a column; NaN unless every report gives it."""
+        return sum(report[column] for report in self.reports) if self.reports else math.nan
+
+    def worth(self, fuel: str, report: Row) -> float:
+        """Tonnes of main fuel with the energy of a tonne of `fuel`."""
+        lcv_mj_per_kg = FUELS[fuel].lcv_mj_per_kg
+        if fuel == "other" and report["other_lcv_mj_kg"] > 0:
+            lcv_mj_per_kg = report["other_lcv_mj_kg"]
+        return lcv_mj_per_kg / FUELS[self.main_fuel].lcv_mj_per_kg
+
+    def finding(
+        self, code: str, severity: Literal["review", "note"], message: str, ask: str | None = None
+    ) -> Finding:
+        return Finding(self.imo, code, severity, message, ask)
+
+
+def gather(evidence: Evidence) -> list[Case]:
+    """A case for each ship, in order of IMO number."""
+    activity = {row["imo"]: row for row in rows(evidence.activity)}
+    reports = by_ship(evidence.reported.sort_values([*FIGURES, "source_file", "source_row"]))
+    assumptions = by_ship(evidence.assumptions)
+    voyages = evidence.voyages["imo"].value_counts().to_dict()
+    cases = []
+    for ship in rows(evidence.ships.sort_values("imo")):
+        imo = ship["imo"]
+        distinct, repeats = split_repeats(reports.get(imo, []))
+        assumed = sorted(_WEIGHTY.intersection(row["field"] for row in assumptions.get(imo, [])))
+        cases.append(
+            Case(
+                evidence.year,
+                ship,
+                activity.get(imo) or _unseen(distinct),
+                distinct,
+                repeats,
+                voyages.get(imo, 0),
+                assumed,
+                processed=imo in activity,
+            )
+        )
+    return cases
+
+
+def _unseen(reports: Sequence[Row]) -> Row:
+    """The activity of a ship whose AIS could not be processed."""
+    hours = sum(map(period_hours, reports))
+    return dict.fromkeys(ACTIVITY.columns, math.nan) | {
+        "period_hours": hours,
+        "uncovered_hours": hours,
+    }
+
+
+def split_repeats(reports: Iterable[Row]) -> tuple[list[Row], list[Row]]:
+    """The distinct reports, and those with the period and figures of an earlier one."""
+    distinct: dict[str, Row] = {}
+    repeats = []
+    for report in reports:
+        figures = repr([report[column] for column in FIGURES])
+        if distinct.setdefault(figures, report) is not report:
+            repeats.append(report)
+    return list(distinct.values()), repeats
+
+
+def rows(frame: pd.DataFrame) -> list[Row]:
+    columns = [
+        (column if column.dtype.kind == "f" else column.astype(object).where(column.notna(), None))
+        for _, column in frame.items()
+    ]
+    names = list(frame.columns)
+    values = zip(*(column.tolist() for column in columns), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in values]
+
+
+def by_ship(frame: pd.DataFrame) -> dict[int, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows(frame):
+        grouped[row["imo"]].append(row)
+    return dict(grouped)
+
+
+def known(value: float) -> bool:
+    return not math.isnan(value)
+
+
+def or_zero(value: float) -> float:
+    return 0.0 if math.isnan(value) else value
+
+
+def ratio(numerator: float, denominator: float) -> float:
+    """NaN unless the denominator is positive."""
+    return numerator / denominator if denominator > 0 else math.nan
+
+
+_PARTS = {fuel: {who: f"{who}_{fuel}_t" for who in CONSUMERS} for fuel in FUELS}
+
+
+def parts_t(report: Row, fuel: str) -> dict[str, float]:
+    """Reported tonnes of a fuel for each consumer that has a figure."""
+    return {who: report[column] for who, column in _PARTS[fuel].items() if known(report[column])}
+
+
+def fuel_masses_t(report: Row) -> dict[str, float]:
+    """Tonnes of each fuel in a report: its total, or without one the sum of its parts."""
+    masses = {}
+    for fuel in FUELS:
+        if known(total_t := report[f"{fuel}_t"]):
+            masses[fuel] = total_t
+        elif parts := parts_t(report, fuel):
+            masses[fuel] = sum(parts.values())
+    return masses
+
+
+def period_hours(report: Row) -> float:
+    return float((report["end_time"] - report["start_time"]) / timedelta(hours=1))

@@ -1,0 +1,185 @@
+"""The fuel that a ship should have reported, and the range around it."""
+
+import math
+from dataclasses import dataclass, replace
+
+from schemas.findings import Finding
+from schemas.settings import Settings
+from schemas.settings.verdict import VerdictSettings
+from verification.reconcile.account import Account, draw_up
+from verification.reconcile.case import Case, known, or_zero, ratio
+from verification.reconcile.words import amount
+
+# Fourth IMO GHG Study: the efficiencies by which it allows for fouling and for weather.
+FOULING_EFFICIENCY = 0.917
+WEATHER_EFFICIENCY = 0.867
+
+_MODELS = {
+    "imo4": "IMO4",
+    "iso15016": "ISO 15016:2015",
+    "iso15016-2002": "ISO 15016:2002",
+    "learned": "the ship's learned curves",
+}
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """For the whole ship, in tonnes of its main fuel. NaN where there is no estimate."""
+
+    method: str
+    basis: str
+    physics_t: float = math.nan
+    fuel_t: float = math.nan
+    low_t: float = math.nan
+    high_t: float = math.nan
+
+
+def aux_boiler_t(case: Case) -> float:
+    activity = case.activity
+    return float(activity["imo4_aux_fuel_t"] * case.aux_to_main + activity["imo4_boiler_fuel_t"])
+
+
+def imo4_t(case: Case) -> float:
+    return float(case.activity["imo4_main_fuel_t"] + aux_boiler_t(case))
+
+
+def weather_share(case: Case) -> float:
+    """Share of the hours under way for which ISO 15016 had weather."""
+    hours = ratio(case.activity["iso_weather_hours"], case.activity["underway_hours"])
+    return min(or_zero(hours), 1.0)
+
+
+def iso_t(case: Case) -> float:
+    """ISO 15016 knows a clean hull and only the weather it was given: IMO4's margins fill in."""
+    share = weather_share(case)
+    margin = (share + (1 - share) / WEATHER_EFFICIENCY) / FOULING_EFFICIENCY
+    return float(case.activity["iso_fuel_t"] * margin + aux_boiler_t(case))
+
+
+def weather_t(case: Case, settings: VerdictSettings) -> float:
+    """`iso_t`, or NaN where it had too little weather to improve on IMO4."""
+    share = weather_share(case)
+    return iso_t(case) if share > 0 and share >= settings.min_weather_share else math.nan
+
+
+def expect(case: Case, account: Account, settings: Settings) -> tuple[Expectation, list[Finding]]:
+    """The expectation by the run's method, before peers and before `allow_for_unseen`."""
+    method = settings.run.method
+    if not case.seen:
+        return Expectation(method, "No estimate: there is no AIS track for the period."), []
+    if not known(case.activity["cube_fuel_t"]):
+        return Expectation(method, "No estimate: the engine power or speed is not known."), []
+    if method == "cube":
+        return _by_cube_law(case, account, settings.verdict), []
+    if method == "auto":
+        model = "iso15016" if known(weather_t(case, settings.verdict)) else "imo4"
+        return replace(_by_physics(case, model, settings.verdict), method=method), []
+    if known((expectation := _by_physics(case, method, settings.verdict)).fuel_t):
+        return expectation, []
+    message = f"There is no estimate by {_MODELS[method]}, so the verdict rests on IMO4."
+    fallback = case.finding("method_fallback", "note", message)
+    return _by_physics(case, "imo4", settings.verdict), [fallback]
+
+
+def filled_share(case: Case) -> float:
+    """Share of the main engine's work that was inferred across gaps."""
+    return or_zero(ratio(case.activity["filled_cube_hours"], case.activity["cube_hours"]))
+
+
+def _by_cube_law(case: Case, account: Account, settings: VerdictSettings) -> Expectation:
+    """The other consumers are added to both sides, so the range is the paper's test of the ratio."""
+    cube_t = case.activity["cube_fuel_t"]
+    if known(account.total_t):
+        others_t = account.total_t - account.main_t
+        seen = draw_up(case, settings, seen_only=True) if _has_uncovered(case) else account
+        least_others_t = seen.total_t - seen.main_t
+        others = "as deducted from the report"
+    else:
+        least_others_t = others_t = aux_boiler_t(case)
+        others = "by IMO4"
+    doubt = settings.filled_margin * filled_share(case)
+    low, high = settings.cube_ratio_low, settings.cube_ratio_high
+    return Expectation(
+        "cube",
+        f"Cube law for the main engine, accepted from {low:g} to {high:g} times (Yang 2019), "
+        f"plus the other consumers {others}.",
+        physics_t=cube_t + others_t,
+        fuel_t=cube_t + others_t,
+        low_t=low * (1 - doubt) * cube_t + least_others_t,
+        high_t=high * (1 + doubt) * cube_t + others_t,
+    )
+
+
+def _has_uncovered(case: Case) -> bool:
+    return bool(case.activity["uncovered_hours"] > 0)
+
+
+def _by_physics(case: Case, model: str, settings: VerdictSettings) -> Expectation:
+    basis = f"Main engine by {_MODELS[model]}, auxiliaries and boilers by IMO4"
+    if model == "imo4":
+        fuel_t, basis = imo4_t(case), "Whole ship by IMO4"
+    elif model == "learned":
+        fuel_t = case.activity["learned_fuel_t"] + aux_boiler_t(case)
+    else:
+        fuel_t = iso_t(case)
+        basis += ", with IMO4's margin for fouling"
+        if (calm := 1 - weather_share(case)) >= 0.005:
+            basis += f" and, for the {calm:.0%} of the hours under way that had none, weather"
+    assumed = settings.assumed_margin * math.sqrt(len(case.assumed))
+    doubt = settings.filled_margin * filled_share(case)
+    low, high = settings.physics_ratio_low, settings.physics_ratio_high
+    basis += f". The range is the published spread, {low:g} to {high:g} times"
+    if case.assumed:
+        basis += f", widened for the assumed {', '.join(case.assumed)}"
+    return Expectation(
+        model,
+        f"{basis}.",
+        physics_t=fuel_t,
+        fuel_t=fuel_t,
+        low_t=fuel_t * (1 - doubt) * math.exp(-math.hypot(math.log(low), assumed)),
+        high_t=fuel_t * (1 + doubt) * math.exp(math.hypot(math.log(high), assumed)),
+    )
+
+
+def most_t_per_hour(case: Case) -> float:
+    """What the ship burns with its main engine at MCR and the rest in their busiest phase."""
+    ship = case.ship
+    aux_t_per_hour = ship["aux_max_t_per_hour"] * case.aux_to_main
+    return float(ship["full_power_t_per_hour"] + aux_t_per_hour + ship["boiler_max_t_per_hour"])
+
+
+def allow_for_unseen(
+    case: Case, account: Account, expectation: Expectation, settings: VerdictSettings
+) -> Expectation:
+    """Widen the range for what AIS cannot tell: gaps, uncovered time and idle months."""
+    if not known(expectation.fuel_t):
+        return expectation
+    activity = case.activity
+    low_t, high_t, basis = expectation.low_t, expectation.high_t, expectation.basis
+    if activity["filled_hours"] > 0:
+        high_t += _sailing_through_gaps_t(case)
+        basis += f" It allows for {amount(activity['filled_hours'], 'h')} of filled gaps."
+    if _has_uncovered(case):
+        high_t += activity["uncovered_hours"] * most_t_per_hour(case)
+        hours = amount(activity["uncovered_hours"], "h")
+        basis += f" Its upper end allows for {hours} without AIS, at full power."
+    # An idle ship may be laid up cold, on shore power, or working cargo with its own gear.
+    idle_share = 1 - activity["moving_hours"] / activity["hours"] / settings.idle_sea_share
+    if idle_share > 0:
+        idle_t = idle_share * aux_boiler_t(case)
+        by_cube_law = expectation.method == "cube" and known(account.total_t)
+        low_t -= min(idle_t, account.assumed_t) if by_cube_law else idle_t
+        high_t += idle_t
+        basis += " The ship hardly sailed, so it allows for little or much fuel burnt in port."
+    return replace(expectation, low_t=max(low_t, 0.0), high_t=high_t, basis=basis)
+
+
+def _sailing_through_gaps_t(case: Case) -> float:
+    """More fuel if the ship kept sailing, at its usual load, where the filling has it wait."""
+    activity = case.activity
+    load = ratio(activity["cube_hours"], activity["sea_hours"])
+    sailed_hours = ratio(or_zero(activity["filled_cube_hours"]), load)
+    waiting_hours = max(activity["filled_hours"] - or_zero(sailed_hours), 0)
+    margin = 1 / (WEATHER_EFFICIENCY * FOULING_EFFICIENCY)
+    load = min(load * margin, 1) if load > 0 else 1
+    return float(waiting_hours * load * case.ship["full_power_t_per_hour"])
