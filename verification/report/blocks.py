@@ -37,6 +37,7 @@ class Banner:
     label: str
     text: str
     colour: Colour = "grey"
+    request: str = ""
 
 
 class Fact(NamedTuple):

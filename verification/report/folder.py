@@ -8,10 +8,10 @@ FAILED = ".failed.txt"
 
 
 class Folder:
-    """A trial has a folder of its own, and leaves the current run's reports alone."""
+    """A trial or a past run has a folder of its own, and leaves the current reports alone."""
 
     def __init__(self, out: Path, run: Run) -> None:
-        self.root = out / f"trial-{run.run_id}" if run.trial else out
+        self.root = out if run.current else out / f"run-{run.run_id}"
         self.year = run.year
 
     def fleet(self, ending: str) -> Path:

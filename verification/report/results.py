@@ -3,8 +3,10 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
 from datetime import datetime
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,15 +14,17 @@ import numpy.typing as npt
 
 from verification.errors import InputError
 from verification.sql import Connection, script
+from verification.store.views import open_store
 from verification.units import Floats
 
 Row: TypeAlias = dict[str, Any]
 
+_WHICH_SHIPS = '`aisfuel query "SELECT imo, year, name FROM verdicts"` lists the ships.'
 _SHIPS_AT_ONCE = 100  # bounds the hourly rows in memory at about a million
 
 # The views of which a ship has a list of rows, and the order of each.
 _LISTS = {
-    "findings": "severity = 'note'",
+    "findings": "row_number() OVER ()",  # as stored: the most important first
     "assumptions": "field",
     "reported": "start_time",
     "reconciliation": "line",
@@ -39,6 +43,7 @@ class Run:
     version: str
     method: str
     trial: bool
+    current: bool
     settings: dict[str, Row]
     inputs: list[Row]
 
@@ -83,38 +88,71 @@ class ShipYear:
     def name(self) -> str:
         return self.verdict["name"] or f"IMO {self.imo}"
 
+    @property
+    def requests(self) -> list[str]:
+        """What to ask the company for, once each: to settle a review, or else to fill the data."""
+        if self.verdict["verdict"] == "consistent":
+            return []
+        urgent = [finding for finding in self.findings if finding["severity"] == "review"]
+        asked = [finding["request"] for finding in urgent or self.findings if finding["request"]]
+        if self.verdict["verdict"] == "not_reported":
+            asked = [f"The ship's report for {self.run.year}, or the reason why none is due."]
+        return list(dict.fromkeys(asked))
+
+    def given(self, field: str) -> Any:
+        """A particular as the register gives it; None for one that the run assumed."""
+        assumed = any(row["field"] == field for row in self.assumptions)
+        return None if assumed else self.particulars[field]
+
 
 def rows(con: Connection, sql: str) -> list[Row]:
     return list(con.execute(sql).to_arrow_table().to_pylist())
 
 
-def current_run_id(con: Connection, imo: int | None, year: int | None) -> str:
-    """The current run of `year`, by default the latest year that has the ship (or any ship)."""
-    where = "true" if imo is None else f"imo = {imo:d}"
-    runs = dict(con.execute(f"SELECT DISTINCT year, run_id FROM verdicts WHERE {where}").fetchall())
-    subject = "results" if imo is None else f"results for IMO {imo}"
+def current_run_id(store: Path, imos: Sequence[int], year: int | None) -> str:
+    """The current run of `year`: by default the latest year that has any of these ships."""
+    with open_store(store) as con:
+        where = _among(imos) if imos else "true"
+        found = con.execute(f"SELECT DISTINCT year, run_id FROM verdicts WHERE {where}").fetchall()
+    runs = dict(found)
+    subject = f"results for IMO {', '.join(map(str, imos))}" if imos else "current results"
     if not runs:
-        raise InputError(
-            f"The store has no {subject}. "
-            '`aisfuel query "SELECT imo, year, name FROM verdicts"` lists what it has.'
-        )
+        raise InputError(f"{store} has no {subject}. {_WHICH_SHIPS}")
     if year is not None and year not in runs:
         years = ", ".join(map(str, sorted(runs)))
-        raise InputError(f"The store has no {subject} in {year}; give --year one of {years}.")
+        raise InputError(f"{store} has no {subject} in {year}. Give --year one of: {years}.")
     return str(runs[year or max(runs)])
 
 
-def read_run(con: Connection, run_id: str) -> Run:
-    """`con` shows only this run's results."""
-    (run,) = (row for row in rows(con, "FROM runs") if row["run_id"] == run_id)
-    inputs = rows(con, "SELECT * EXCLUDE (year, run_id) FROM inputs ORDER BY kind, path")
-    named = {key: run[key] for key in ("year", "created_at", "version", "method", "trial")}
-    return Run(run_id, settings=json.loads(run["settings"]), inputs=inputs, **named)
+@contextmanager
+def open_run(store: Path, run_id: str, threads: int = 0) -> Iterator[tuple[Connection, Run]]:
+    """The views of one run, and its year's decisions in the table `decided`."""
+    with open_store(store, run_id) as con:
+        if threads:
+            con.execute(f"SET threads = {threads}")
+        (row,) = (row for row in rows(con, "FROM runs") if row["run_id"] == run_id)
+        row["settings"] = json.loads(row["settings"])
+        row["inputs"] = rows(con, "SELECT * EXCLUDE (year, run_id) FROM inputs ORDER BY kind, path")
+        run = Run(**{field.name: row[field.name] for field in fields(Run)})
+        con.execute(f"CREATE TEMP TABLE decided AS FROM decisions WHERE year = {run.year}")
+        yield con, run
 
 
-def fleet_query(run: Run) -> str:
+def fleet_query() -> str:
     """Every verdict in the order to work in, with the ship's latest decision."""
-    return script(__file__, "fleet").format(year=run.year)
+    return script(__file__, "fleet")
+
+
+def named_verdicts(con: Connection, imos: Sequence[int]) -> list[Row]:
+    found = rows(con, f"FROM ({fleet_query()}) WHERE {_among(imos)}")
+    if missing := sorted(set(imos) - {row["imo"] for row in found}):
+        names = ", ".join(map(str, missing))
+        raise InputError(f"the run has no results for IMO {names}. {_WHICH_SHIPS}")
+    return found
+
+
+def _among(imos: Sequence[int]) -> str:
+    return f"imo IN ({', '.join(f'{imo:d}' for imo in imos)})"
 
 
 def read_ships(con: Connection, run: Run, imos: Sequence[int]) -> Iterator[ShipYear]:
@@ -124,7 +162,7 @@ def read_ships(con: Connection, run: Run, imos: Sequence[int]) -> Iterator[ShipY
 
 
 def _read_some(con: Connection, run: Run, imos: Sequence[int]) -> Iterator[ShipYear]:
-    chosen = f"imo IN ({', '.join(f'{imo:d}' for imo in imos)})"
+    chosen = _among(imos)
 
     def by_ship(sql: str) -> dict[int, list[Row]]:
         grouped = defaultdict(list)
@@ -141,7 +179,7 @@ def _read_some(con: Connection, run: Run, imos: Sequence[int]) -> Iterator[ShipY
     lists = {name: view(name, order) for name, order in _LISTS.items()}
     lists["months"] = by_ship(script(__file__, "months").format(chosen=chosen))
     lists["decisions"] = by_ship(
-        f"FROM decisions WHERE {chosen} AND year = {run.year} ORDER BY latest DESC, decided_at DESC"
+        f"FROM decided WHERE {chosen} ORDER BY latest DESC, decided_at DESC"
     )
     hourly = con.execute(script(__file__, "track").format(chosen=chosen)).fetchnumpy()
     for imo in imos:

@@ -1,7 +1,5 @@
 """A ship's report: the verdict and what to ask for first, then the evidence."""
 
-from typing import Any
-
 from schemas.fuels import FUELS
 from schemas.register import PARTICULARS
 from schemas.reported import FUEL_TOTALS
@@ -61,7 +59,7 @@ def ship_document(
     activity = ship.activity
     subtitle = [
         f"IMO {ship.imo}",
-        spelt(given(ship, "ship_type")),
+        spelt(ship.given("ship_type")),
         ship.particulars["company"],
         period(activity["start_time"], activity["end_time"]) if activity else str(ship.run.year),
     ]
@@ -74,16 +72,12 @@ def ship_document(
     )
 
 
-def given(ship: ShipYear, field: str) -> Any:
-    """A particular as the register gives it; None for one that the run assumed."""
-    assumed = any(row["field"] == field for row in ship.assumptions)
-    return None if assumed else ship.particulars[field]
-
-
 def _verdict(ship: ShipYear) -> Section:
     verdict = ship.verdict
     look = VERDICTS[verdict["verdict"]]
-    blocks: list[Block] = [Banner(look.label, verdict["summary"], look.colour)]
+    blocks: list[Block] = [
+        Banner(look.label, verdict["summary"], look.colour, " ".join(ship.requests[:1]))
+    ]
     blocks += [_decision_banner(decision) for decision in ship.decisions[:1]]
     expected = [verdict[f"expected_{key}_t"] for key in ("fuel", "low", "high")]
     if None not in expected:

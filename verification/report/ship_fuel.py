@@ -79,7 +79,7 @@ def _by_cause(ship: ShipYear) -> list[Block]:
         [name, amount(sums[key]), percent(ratio(sums[key], sums["iso_fuel_t"]), 1)]
         for key, name in _ISO_PARTS.items()
     ]
-    weather = ratio(sums["iso_weather_hours"] or 0, sums["moving_hours"])
+    weather = ratio(sums["iso_weather_hours"] or 0, sums["underway_hours"])
     return [
         Table(
             "Main-engine fuel by cause (ISO 15016, with no sea margin)",
@@ -89,7 +89,7 @@ def _by_cause(ship: ShipYear) -> list[Block]:
             totals=[len(rows) - 1],
         ),
         Text(
-            f"There was weather for {percent(weather)} of the hours sailed; the rest are taken "
+            f"There was weather for {percent(weather)} of the hours under way; the rest are taken "
             f"as calm. {amount(sums['iso_out_of_range_hours'] or 0, 'h')} lie outside a formula's "
             f"range and {amount(sums['iso_above_mcr_hours'] or 0, 'h')} need more than MCR; both "
             "still count. A negative part is help from a following wind or current.",

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import xlsxwriter
 
 from schemas.findings import ASSUMPTIONS, FINDINGS, PROBLEMS
+from schemas.runs import DECISIONS, INPUTS
 from schemas.table import Table, units
 from schemas.track import VOYAGES
 from schemas.verdicts import VERDICTS
-from verification.report.files import replacing
-from verification.report.results import Run, fleet_query
+from verification.report.results import fleet_query
 from verification.sql import Connection, script
+from verification.store.layout import replacing
 
 ROWS_A_SHEET = 1_048_575  # Excel's limit, less the header
 
@@ -29,21 +30,22 @@ class Sheet(NamedTuple):
     schema: Table | None = None
 
 
-def write_workbook(con: Connection, run: Run, path: Path) -> Path:
-    def named(view: str, order: str) -> str:
+def write_workbook(con: Connection, path: Path) -> Path:
+    def named(view: str) -> str:
         return (
-            f"SELECT imo, v.name, t.* EXCLUDE (imo, year, run_id) FROM {view} t "
-            f"JOIN verdicts v USING (imo) ORDER BY v.rank, {order}"
+            "SELECT imo, v.name, t.* EXCLUDE (imo, year, run_id, stored) "
+            f"FROM (SELECT *, row_number() OVER () AS stored FROM {view}) t "
+            "JOIN verdicts v USING (imo) ORDER BY v.rank, stored"
         )
 
     sheets = [
-        Sheet("verdicts", fleet_query(run), VERDICTS),
-        Sheet("findings", named("findings", "severity = 'note', code, message"), FINDINGS),
+        Sheet("verdicts", fleet_query(), VERDICTS),
+        Sheet("findings", named("findings"), FINDINGS),
         Sheet("voyages", script(__file__, "voyages"), VOYAGES),
-        Sheet("assumptions", named("assumptions", "field"), ASSUMPTIONS),
-        Sheet("decisions", f"FROM decisions WHERE year = {run.year} ORDER BY imo, decided_at"),
+        Sheet("assumptions", named("assumptions"), ASSUMPTIONS),
+        Sheet("decisions", "FROM decided ORDER BY imo, decided_at", DECISIONS),
         Sheet("problems", "SELECT code, message FROM problems", PROBLEMS),
-        Sheet("inputs", "SELECT * EXCLUDE (year, run_id) FROM inputs ORDER BY kind, path"),
+        Sheet("inputs", "SELECT * EXCLUDE (year, run_id) FROM inputs ORDER BY kind, path", INPUTS),
     ]
     with replacing(path) as scratch:
         options = {"constant_memory": True, "remove_timezone": True, "use_zip64": True}

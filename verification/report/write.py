@@ -1,4 +1,4 @@
-"""The reports of a run: first the ships' pages, in batches that may run at once, then the fleet's."""
+"""A run's reports: first the ships' pages, in batches that may run at once, then the fleet's."""
 
 import logging
 import traceback
@@ -11,65 +11,70 @@ from verification.report.files import write_file
 from verification.report.fleet import fleet_page
 from verification.report.folder import FAILED, Folder
 from verification.report.html import write_html
-from verification.report.results import fleet_query, read_run, read_ships, rows
+from verification.report.results import Run, fleet_query, open_run, read_ships, rows
 from verification.report.ship import ship_document
 from verification.report.workbook import write_workbook
 from verification.sql import Connection
-from verification.store.views import open_store
+from verification.store.decisions import deciding
+from verification.store.layout import Store
 
 log = logging.getLogger(__name__)
 
 
 def ships_with_pages(store: Path, run_id: str, settings: Settings) -> list[int]:
-    with open_store(store, run_id) as con:
+    with open_run(store, run_id) as (con, _):
         return _with_pages(con, settings)
-
-
-def _with_pages(con: Connection, settings: Settings) -> list[int]:
-    where = "verdict = 'review'" if settings.report.pages == "review" else "true"
-    return [
-        imo
-        for (imo,) in con.execute(f"SELECT imo FROM verdicts WHERE {where} ORDER BY imo").fetchall()
-    ]
 
 
 def write_ship_pages(
     store: Path, run_id: str, imos: Sequence[int], out: Path, settings: Settings
 ) -> list[int]:
     """Returns the ships whose page failed. Each is logged, and named on the fleet page."""
-    failed = []
-    with open_store(store, run_id) as con:
-        run = read_run(con, run_id)
-        folder = Folder(out, run)
-        for ship in read_ships(con, run, imos):
-            page, failure = folder.ship(ship.imo, ".html"), folder.ship(ship.imo, FAILED)
-            try:
-                write_html(ship_document(ship, back=folder.back()), page)
-                failure.unlink(missing_ok=True)
-            except OSError:
-                raise  # a full disk is no fault of one ship
-            except Exception as error:
-                page.unlink(missing_ok=True)
-                write_file(failure, traceback.format_exc())
-                log.warning("The page of IMO %d failed (%r): see %s", ship.imo, error, failure)
-                failed.append(ship.imo)
-    return failed
+    with open_run(store, run_id, threads=1) as (con, run):
+        return write_pages(con, run, imos, Folder(out, run))
 
 
 def write_fleet(store: Path, run_id: str, out: Path, settings: Settings) -> Path:
     """Writes the fleet page, workbook and CSV, and removes pages that earlier runs left."""
-    with open_store(store, run_id) as con:
-        run = read_run(con, run_id)
+    with deciding(Store.open(store)), open_run(store, run_id) as (con, run):
         folder = Folder(out, run)
         wanted = set(_with_pages(con, settings))
         for ending in (".html", FAILED):
             for imo in folder.ships_with(ending) - wanted:
                 folder.ship(imo, ending).unlink(missing_ok=True)
+        # A decision taken while the pages were being written may be missing from its ship's.
+        late = {d["imo"] for d in rows(con, "FROM decided") if d["decided_at"] >= run.created_at}
+        write_pages(con, run, sorted(late & wanted), folder)
+        return write_fleet_files(con, run, folder)
 
-        verdicts = con.execute(fleet_query(run)).to_arrow_table()
-        ranked = verdicts.to_pylist()
-        page = fleet_page(run, ranked, rows(con, "FROM problems"), folder)
-        write_file(folder.fleet(".html"), page)
-        write_file(folder.fleet(".csv"), as_csv(verdicts.column_names, ranked))
-        write_workbook(con, run, folder.fleet(".xlsx"))
+
+def _with_pages(con: Connection, settings: Settings) -> list[int]:
+    where = "verdict = 'review'" if settings.report.pages == "review" else "true"
+    return [row["imo"] for row in rows(con, f"SELECT imo FROM verdicts WHERE {where} ORDER BY imo")]
+
+
+def write_pages(con: Connection, run: Run, imos: Sequence[int], folder: Folder) -> list[int]:
+    failed = []
+    for ship in read_ships(con, run, imos):
+        page, failure = folder.ship(ship.imo, ".html"), folder.ship(ship.imo, FAILED)
+        try:
+            write_html(ship_document(ship, back=folder.back()), page)
+            failure.unlink(missing_ok=True)
+        except OSError:
+            raise  # a full disk is no fault of one ship
+        except Exception as error:
+            page.unlink(missing_ok=True)
+            write_file(failure, traceback.format_exc())
+            log.warning("The page of IMO %d failed (%r): see %s", ship.imo, error, failure)
+            failed.append(ship.imo)
+    return failed
+
+
+def write_fleet_files(con: Connection, run: Run, folder: Folder) -> Path:
+    """The workbook comes last: it is the slowest, and the likeliest to be open elsewhere."""
+    verdicts = con.execute(fleet_query()).to_arrow_table()
+    ranked = verdicts.to_pylist()
+    write_file(folder.fleet(".html"), fleet_page(run, ranked, rows(con, "FROM problems"), folder))
+    write_file(folder.fleet(".csv"), as_csv(verdicts.column_names, ranked))
+    write_workbook(con, folder.fleet(".xlsx"))
     return folder.fleet(".html")
