@@ -2,11 +2,13 @@
 
 import argparse
 import errno
+import logging
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from flows.progress import show_progress
 from verification import version
 from verification.errors import InputError
 
@@ -36,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"aisfuel {version.VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    progress = show_progress()
     try:
         for name, summary in COMMANDS.items():
             command = commands.add_parser(name, help=summary, description=summary)
@@ -55,6 +58,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         bad_path = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EEXIST)
         return _fail(str(error), 2 if error.errno in bad_path else 1)
+    except Exception as error:
+        from verification.faults import of_the_machine
+
+        if message := of_the_machine(error):
+            return _fail(message, 1)
+        raise
+    finally:
+        logging.getLogger("verification").removeHandler(progress)
     return 0
 
 

@@ -9,11 +9,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from schemas.settings import Settings
+from schemas.settings.run import PATH_LISTS, PATHS
 from verification.errors import InputError
 
 FILE_NAME = "aisfuel.toml"
-_PATH_LISTS = ("ais", "reported", "weather", "mrv")
-_PATHS = ("ships", "peers", "onboard", "store", "out")
 
 
 def load_settings(folder: Path, **run_flags: object) -> Settings:
@@ -71,8 +70,8 @@ def _anchored(sections: Mapping[str, Any], base: Path) -> dict[str, Any]:
 
     run = {key: value for key, value in sections.get("run", {}).items() if value is not None}
     for key, value in run.items():
-        if key in _PATHS:
+        if key in PATHS:
             run[key] = absolute(value)
-        elif key in _PATH_LISTS:
+        elif key in PATH_LISTS:
             run[key] = [absolute(p) for p in (value if isinstance(value, list) else [value])]
     return {**sections, "run": run}

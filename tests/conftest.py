@@ -1,6 +1,8 @@
 """Fixtures for the whole suite."""
 
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -29,3 +31,32 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def verify(tmp_path_factory):
+    """Run a folder without Prefect, into a new store and reports folder unless they are given.
+
+    Gives `verdicts` (a frame indexed by IMO number), `query(sql)`, `store` and `out`.
+    """
+    import aisfuel
+
+    def run(folder, **settings):
+        scratch = tmp_path_factory.mktemp("run")
+        settings = {"store": scratch / "store", "out": scratch / "reports"} | settings
+        return SimpleNamespace(
+            verdicts=aisfuel.verify(folder, **settings).set_index("imo"),
+            query=partial(aisfuel.query, store=settings["store"]),
+            store=settings["store"],
+            out=settings["out"],
+        )
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def sample(verify, tmp_path_factory):
+    """The sample fleet's default run, with its `folder`. Tests must leave it as it is."""
+    folder = tmp_path_factory.mktemp("sample")
+    assert main(["init", str(folder), "--sample"]) == 0
+    return SimpleNamespace(folder=folder, **vars(verify(folder)))

@@ -1,12 +1,16 @@
 """DuckDB connections, and the `.sql` files kept beside the code that runs them."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from weakref import WeakSet
 
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
+
+_open: WeakSet[Connection] = WeakSet()
 
 
 def connect(
@@ -24,7 +28,15 @@ def connect(
         config["memory_limit"] = f"{memory_mb}MiB"
     con = duckdb.connect(config=config)
     con.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    _open.add(con)
     return con
+
+
+def interrupt_queries() -> None:
+    """End every query that runs now, in whichever thread."""
+    for con in list(_open):
+        with suppress(duckdb.ConnectionException):
+            con.interrupt()
 
 
 @cache
@@ -48,6 +60,7 @@ def file_literal(path: Path) -> str:
     return literal("".join(f"[{c}]" if c in "[*?" else c for c in str(path)))
 
 
-def parquet(files: Iterable[Path]) -> str:
-    """SQL that reads these Parquet files as one table."""
-    return f"read_parquet([{', '.join(map(file_literal, files))}], hive_partitioning = false)"
+def parquet(files: Iterable[Path], *, by_name: bool = False) -> str:
+    """SQL that reads these Parquet files as one table; `by_name` if their columns may differ."""
+    names = ", ".join(map(file_literal, files))
+    return f"read_parquet([{names}], hive_partitioning = false, union_by_name = {by_name})"

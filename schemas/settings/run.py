@@ -9,6 +9,9 @@ from schemas.settings.section import Section
 
 Method = Literal["auto", "cube", "imo4", "iso15016", "iso15016-2002", "learned"]
 
+PATH_LISTS = ("ais", "reported", "weather", "mrv")
+PATHS = ("ships", "peers", "onboard", "store", "out")
+
 
 class RunSettings(Section):
     """The run. Paths in the file are relative to its folder."""
@@ -35,7 +38,7 @@ class RunSettings(Section):
     """The store; by default `store/`."""
     out: Path | None = None
     """Where the reports go; by default `reports/`."""
-    memory_mb: int = Field(2048, ge=768)
+    memory_mb: int = Field(2048, ge=1024)
     """Memory that a run aims to stay within."""
     workers: PositiveInt | None = None
     """Shards worked on at once; by default one a core, as far as memory allows."""

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -30,30 +32,30 @@ def code_key(*packages: str) -> str:
     return digest.hexdigest()
 
 
-def signature(file: Path) -> str:
+def _signature(file: Path) -> str:
     """Changes whenever the file is written, even if its modification time is put back."""
     stat = file.stat()
     return f"{stat.st_ino}:{stat.st_size}:{stat.st_mtime_ns}:{stat.st_ctime_ns}"
 
 
-class Hashes:
-    """SHA-256 of input files. A file untouched since the last run is not read again."""
+def hash_files(store: Store, files: Sequence[Path]) -> dict[Path, str]:
+    """SHA-256 of each file. One that is untouched since an earlier run is not read again."""
+    memo = store.root / "hashes.json"
+    known: dict[str, str] = {}
+    with suppress(OSError, ValueError):
+        known = json.loads(memo.read_bytes())
 
-    def __init__(self, store: Store) -> None:
-        self._file = store.root / "hashes.json"
-        self._known: dict[str, str] = {}
-        self._used: dict[str, str] = {}
-        with suppress(OSError, ValueError):
-            self._known = json.loads(self._file.read_bytes())
-
-    def of(self, file: Path) -> str:
-        before = signature(file)
-        if (sha256 := self._known.get(before)) is None:
-            with file.open("rb") as handle:
-                sha256 = hashlib.file_digest(handle, "sha256").hexdigest()
-        if time.time_ns() - file.stat().st_ctime_ns > _SETTLED_NS and signature(file) == before:
-            self._used[before] = sha256
+    def hash_of(file: Path) -> str:
+        before, started_ns = _signature(file), time.time_ns()
+        if before in known:
+            return known[before]
+        with file.open("rb") as handle:
+            sha256 = hashlib.file_digest(handle, "sha256").hexdigest()
+        if started_ns - file.stat().st_ctime_ns > _SETTLED_NS:
+            known[before] = sha256
         return sha256
 
-    def save(self) -> None:
-        write_atomically(self._file, json.dumps(self._used))
+    with ThreadPoolExecutor(4) as pool:
+        hashes = dict(zip(files, pool.map(hash_of, files), strict=True))
+    write_atomically(memo, json.dumps(known))
+    return hashes

@@ -85,6 +85,10 @@ class Store:
     def catalog(self) -> Path:
         return self.root / "catalog.duckdb"
 
+    def name_of(self, path: Path) -> str:
+        """How a run's record names one of the store's files: the store may be moved."""
+        return path.relative_to(self.root).as_posix()
+
     @contextmanager
     def locked(self, purpose: str) -> Iterator[None]:
         """Be the only writer. The system frees the lock when its process dies."""

@@ -36,6 +36,8 @@ class Run:
     """Relative to the store."""
     settings: dict[str, Any]
     inputs: list[Input]
+    earlier_runs: list[str]
+    """The runs of earlier years that gave it peers and last year's figures."""
     tables: dict[str, list[str]]
     """The Parquet files of each view, relative to the store."""
 

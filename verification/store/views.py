@@ -4,10 +4,9 @@ Imports neither pandas nor pandera, so that a query starts fast.
 """
 
 import hashlib
-import json
 from collections import defaultdict
+from collections.abc import Container
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 
 import duckdb
@@ -43,12 +42,13 @@ def open_store(store: Path, run_id: str | None = None) -> Connection:
     return con
 
 
-def write_catalog(store: Store) -> None:
+def write_catalog(store: Store, without: Container[str] = ()) -> None:
     """Replace `catalog.duckdb` in one step. A client that has the old one open keeps it."""
     from filelock import FileLock
 
     with FileLock(store.root / "catalog.lock"):
-        definitions = _definitions(store, all_runs(store), None)
+        runs = [run for run in all_runs(store) if run.run_id not in without]
+        definitions = _definitions(store, runs, None)
         with replacing(store.catalog) as work, connect() as con:
             con.execute(f"ATTACH {literal(work)} AS views (TYPE duckdb); USE views")
             con.execute(f"BEGIN; {definitions}; COMMIT; CHECKPOINT views")
@@ -72,10 +72,10 @@ def _definitions(store: Store, runs: list[Run], chosen: Run | None) -> str:
     views = _result_views(store, [chosen], chosen) if chosen else current
     recorded = sorted(store.decisions.glob("*.parquet"))
     decisions = script(__file__, "decisions").format(
-        recorded=f"FROM {parquet(recorded)}" if recorded else _NO_DECISIONS,
+        recorded=f"FROM {parquet(recorded, by_name=True)}" if recorded else _NO_DECISIONS,
         verdicts=current["verdicts"],
     )
-    views = views | {"runs": _runs_view(runs), "decisions": decisions}
+    views = views | {"runs": _runs_view(store, runs), "decisions": decisions}
     return ";\n".join(f"CREATE VIEW {name} AS {query}" for name, query in views.items())
 
 
@@ -87,25 +87,21 @@ def _result_views(store: Store, shown: list[Run], template: Run) -> dict[str, st
             columns = "COLUMNS(lambda c: c <> 'year')" if name == "ship_years" else "*"
             parts[name].append(
                 f"SELECT {columns}, {run.year}::BIGINT AS year, {literal(run.run_id)} AS run_id "
-                f"FROM {parquet([store.root / file for file in files])}"
+                f"FROM {_rows(name, parquet(store.root / file for file in files))}"
                 + ("" if shown else " WHERE false")
             )
     return {name: " UNION ALL BY NAME ".join(selects) for name, selects in parts.items()}
 
 
-def _runs_view(runs: list[Run]) -> str:
-    current = current_runs(runs)
-
-    def row(run: Run) -> str:
-        inputs = [{key: asdict(i)[key] for key in ("kind", "path", "sha256")} for i in run.inputs]
-        return (
-            f"({run.year}::BIGINT, {literal(run.run_id)}, {literal(run.created_at)}::TIMESTAMPTZ, "
-            f"{literal(run.version)}, {literal(run.settings['run']['method'])}, {run.trial}, "
-            f"{current.get(run.year) is run}, {literal(json.dumps(run.settings))}, "
-            f"{literal(json.dumps(inputs))})"
-        )
-
+def _rows(view: str, files: str) -> str:
+    """A view shows its files as they are, unless `<view>_view.sql` derives it from them."""
+    derived = Path(__file__).with_name(f"{view}_view.sql").exists()
     return (
-        f"FROM (VALUES {', '.join(map(row, runs))}) AS "
-        'r(year, run_id, created_at, version, method, trial, "current", settings, inputs)'
+        "(\n" + script(__file__, f"{view}_view").format(files=files) + "\n)" if derived else files
     )
+
+
+def _runs_view(store: Store, runs: list[Run]) -> str:
+    current = ", ".join(literal(run.run_id) for run in current_runs(runs).values())
+    files = parquet((store.runs / run.run_id / "runs.parquet" for run in runs), by_name=True)
+    return f'SELECT * REPLACE (list_contains([{current}], run_id) AS "current") FROM {files}'

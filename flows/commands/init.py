@@ -1,0 +1,43 @@
+"""`aisfuel init`: a folder to fill in, or the sample fleet."""
+
+import shlex
+import shutil
+import tempfile
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from verification.errors import InputError
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, help="made if it does not exist")
+    parser.add_argument("--sample", action="store_true", help="write the synthetic sample fleet")
+
+
+def main(args: Namespace) -> None:
+    from flows.templates import write_settings, write_tables
+    from sample_data import copy_to
+
+    with tempfile.TemporaryDirectory() as scratch:
+        made = Path(scratch)
+        write_settings(made)
+        (copy_to if args.sample else write_tables)(made)
+        _merge(made, args.folder)
+    what = "the synthetic sample fleet" if args.sample else "the templates"
+    first = "" if args.sample else "Fill in ships.csv and reported.csv, and put the AIS in ais/. "
+    print(
+        f"Wrote {what} to {args.folder}.\n{first}Next: aisfuel run {shlex.quote(str(args.folder))}"
+    )
+
+
+def _merge(made: Path, folder: Path) -> None:
+    """Copy what is missing, and nothing at all if a file of the user's is in the way."""
+    files = {folder / file.relative_to(made): file for file in made.rglob("*") if file.is_file()}
+    if taken := [
+        str(t) for t, f in files.items() if t.exists() and t.read_bytes() != f.read_bytes()
+    ]:
+        raise InputError(f"{', '.join(sorted(taken))}: already there. Give an empty or new folder.")
+    (folder / "ais").mkdir(parents=True, exist_ok=True)
+    for target, file in files.items():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, target)

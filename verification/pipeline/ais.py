@@ -1,0 +1,134 @@
+"""AIS files into the store, each content once."""
+
+import json
+import logging
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from schemas.findings import Problem
+from schemas.settings import Settings
+from schemas.settings.reading import InputSettings
+from verification.errors import InputError
+from verification.ingest.ais import ingest_ais
+from verification.pipeline.inputs import File
+from verification.pipeline.runner import Runner, share, workers
+from verification.store.content import code_key, key_of
+from verification.store.layout import Store
+from verification.store.runs import Input
+
+log = logging.getLogger(__name__)
+
+_SUMMARY = "summary.json"
+_LARGE_BYTES = 200_000_000
+
+
+@dataclass(frozen=True)
+class _Pending:
+    file: File
+    settings: InputSettings
+    folder: Path
+    size_and_time: tuple[int, int]
+
+
+def ingest(
+    store: Store,
+    files: Sequence[File],
+    hashes: Mapping[Path, str],
+    settings: Settings,
+    runner: Runner,
+) -> list[Input]:
+    """Parse the files whose content the store has not seen. Every faulty one is named at once."""
+    every = []
+    for file in files:
+        own = settings.input.for_file(file.path)
+        key = key_of(hashes[file.path], own.model_dump(), code_key("verification/ingest"))
+        every.append(_Pending(file, own, store.ais / key, _size_and_time(file.path)))
+    new = list({each.folder: each for each in every if not each.folder.exists()}.values())
+    log.info("Ingest: %d of %d AIS files are new", len(new), len(every))
+
+    faults = []
+    for batches in _rounds(new, settings):
+        machine = share(settings.run, len(batches))
+        steps = {_title(batch): partial(_parse, store, batch, **machine) for batch in batches}
+        faults += [fault for some in runner("ingest", steps, anywhere=True) for fault in some]
+    if faults:
+        raise InputError("\n".join(faults))
+
+    inputs = []
+    for each in every:
+        summary = json.loads((each.folder / _SUMMARY).read_bytes())
+        counts = summary["rows_read"], summary["rows_unreadable"]
+        stored = store.name_of(each.folder)
+        inputs.append(Input("ais", each.file.name, hashes[each.file.path], stored, *counts))
+    return inputs
+
+
+def problems_of(store: Store, sources: Sequence[Input]) -> list[Problem]:
+    """What the user must hear of these AIS files, on every run that uses them."""
+    problems = []
+    for source in sources:
+        summary = json.loads((store.root / str(source.stored) / _SUMMARY).read_bytes())
+        problems += [Problem("ais_file", f"{source.path}: {text}") for text in summary["warnings"]]
+    if damaged := [source for source in sources if source.rows_unreadable]:
+        rows = sum(source.rows_unreadable or 0 for source in damaged)
+        worst = max(damaged, key=lambda source: source.rows_unreadable or 0)
+        message = (
+            f"Rows of AIS that could not be read: {rows:,}, of which {worst.rows_unreadable:,} "
+            f"in {worst.path}. The view `unreadable` gives the file, line and reason of each."
+        )
+        problems.append(Problem("unreadable_rows", message))
+    return problems
+
+
+def _rounds(new: list[_Pending], settings: Settings) -> list[list[list[_Pending]]]:
+    """Batches of files, in groups that run at once. A large file has the machine to itself."""
+    large = [each for each in new if each.size_and_time[0] >= _LARGE_BYTES]
+    small = [each for each in new if each.size_and_time[0] < _LARGE_BYTES]
+    count = min(len(small), 8 * workers(settings.run))
+    batches = [small[len(small) * i // count : len(small) * (i + 1) // count] for i in range(count)]
+    if settings.run.dask_address:
+        return [[[each] for each in large] + batches]
+    return [[[each]] for each in large] + [batches]
+
+
+def _title(batch: Sequence[_Pending]) -> str:
+    return batch[0].file.name + (f" and {len(batch) - 1} more" if len(batch) > 1 else "")
+
+
+def _size_and_time(path: Path) -> tuple[int, int]:
+    stat = path.stat()
+    return stat.st_size, stat.st_mtime_ns
+
+
+def _parse(store: Store, batch: Sequence[_Pending], threads: int, memory_mb: int) -> list[str]:
+    """Gives the faults. A sound file is kept whatever becomes of the others."""
+    faults = []
+    for each in (each for each in batch if not each.folder.exists()):
+        path = each.file.path
+        try:
+            with (
+                store.building(each.folder) as work,
+                tempfile.TemporaryDirectory(dir=store.scratch) as scratch,
+            ):
+                read = ingest_ais(
+                    path,
+                    work,
+                    each.settings,
+                    scratch=Path(scratch),
+                    threads=threads,
+                    memory_mb=memory_mb,
+                )
+                if _size_and_time(path) != each.size_and_time:
+                    raise InputError(f"{path} changed while it was read. Run again when it rests.")
+                summary = {
+                    "rows_read": read.rows_read,
+                    "rows_unreadable": read.rows_unreadable,
+                    "warnings": [text.replace(str(path), path.name) for text in read.warnings],
+                }
+                (work / _SUMMARY).write_text(json.dumps(summary), encoding="utf-8")
+        except InputError as error:
+            faults.append(str(error))
+    return faults

@@ -1,0 +1,121 @@
+"""The register, the reports and the other small inputs, read and joined for one year."""
+
+import logging
+from dataclasses import dataclass
+from typing import TypeVar
+
+import pandas as pd
+
+from schemas.findings import Assumption, Finding, Problem
+from schemas.settings import Settings
+from verification.errors import InputError
+from verification.fuel.model import FuelModel
+from verification.fuel.particulars import complete
+from verification.ingest.register import read_register
+from verification.ingest.reports import read_reports
+from verification.pipeline.inputs import Files
+
+log = logging.getLogger(__name__)
+_Said = TypeVar("_Said", Finding, Problem)
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Each frame is the table of its name in `schemas`."""
+
+    year: int
+    ships: pd.DataFrame
+    mmsis: pd.DataFrame
+    reported: pd.DataFrame
+    log: pd.DataFrame
+    bunkers: pd.DataFrame
+    earlier_reported: pd.DataFrame
+    mrv: pd.DataFrame | None
+    peer_years: pd.DataFrame | None
+    learned: FuelModel | None
+    assumptions: list[Assumption]
+    findings: list[Finding]
+    problems: list[Problem]
+
+
+def read_fleet(files: Files, settings: Settings) -> Fleet:
+    """Needs no store, so that a fault in these files is told before any long work starts."""
+    (ships_file,) = files.paths("ships")
+    register = read_register(ships_file, settings.input)
+    if register.ships.empty:
+        raise InputError(f"{ships_file} lists no ship. Add a row for each ship of the register.")
+    every_year = read_reports(files.paths("reported"), settings.input)
+    year = settings.run.year or _year_of(every_year.reported, files)
+    reports = every_year.of_year(year)
+    ships, assumptions, findings = complete(register.ships, reports.reported, settings.fuel)
+    findings = [*register.findings, *reports.findings, *findings]
+    problems = [*register.problems, *reports.problems]
+    if reports.reported.empty:
+        problems.append(Problem("no_reports", f"No ship has a report for {year}. Check the year."))
+
+    learned = mrv = peer_years = None
+    if paths := files.paths("onboard"):
+        from verification.onboard.evidence import read_onboard
+
+        onboard = read_onboard(paths, year, reports.reported, settings)
+        ships["speed_loss_percent"] = ships["imo"].map(onboard.speed_loss_percent).astype(float)
+        learned = onboard.model
+        assumptions += onboard.assumptions
+        findings += onboard.findings
+    if paths := files.paths("mrv"):
+        from verification.ingest.mrv import read_mrv
+
+        mrv = read_mrv(paths, settings.input)
+    if paths := files.paths("peers"):
+        from verification.ingest.ship_years import read_ship_years
+
+        peer_years = read_ship_years(paths[0], settings.input)
+
+    names = {str(file.path): file.name for file in files if file.kind not in ("ais", "weather")}
+    return Fleet(
+        year=year,
+        ships=ships,
+        mmsis=register.mmsis,
+        reported=_source_named(reports.reported, names),
+        log=_source_named(reports.log, names),
+        bunkers=_source_named(reports.bunkers, names),
+        earlier_reported=every_year.reported[every_year.reported["start_time"].dt.year < year],
+        mrv=mrv,
+        peer_years=peer_years,
+        learned=learned,
+        assumptions=assumptions,
+        findings=[_message_named(finding, names) for finding in findings],
+        problems=[_message_named(problem, names) for problem in problems],
+    )
+
+
+def _year_of(reported: pd.DataFrame, files: Files) -> int:
+    """The latest year for which many ships report; a few early reports do not count."""
+    middle = reported["start_time"] + (reported["end_time"] - reported["start_time"]) / 2
+    ships = reported["imo"].groupby(middle.dt.year).nunique()
+    if ships.empty:
+        where = ", ".join(map(str, files.paths("reported")))
+        raise InputError(f"{where}: no report to take the year from. Add one, or give --year.")
+    year = int(ships[2 * ships >= ships.max()].index.max())
+    if len(ships) > 1:
+        years = ", ".join(map(str, ships.index))
+        log.warning("The reports cover %s. Verifying %d; --year picks another.", years, year)
+    return year
+
+
+def _named(text: str, names: dict[str, str]) -> str:
+    """The store holds no absolute path."""
+    for path, name in names.items():
+        text = text.replace(path, name)
+    return text
+
+
+def _source_named(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    sources = frame["source_file"]
+    return frame.assign(
+        source_file=sources.map({text: _named(text, names) for text in sources.dropna().unique()})
+    )
+
+
+def _message_named(said: _Said, names: dict[str, str]) -> _Said:
+    return said._replace(message=_named(said.message, names))

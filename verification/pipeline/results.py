@@ -1,0 +1,158 @@
+"""Reconcile the estimates with the reports, and store the results as a run."""
+
+import json
+import secrets
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from schemas.ais import UNREADABLE
+from schemas.findings import ASSUMPTIONS, FINDINGS, PROBLEMS, as_frame
+from schemas.register import MMSIS
+from schemas.reported import BUNKERS, LOG, REPORTED
+from schemas.runs import INPUTS, RUNS
+from schemas.settings import Settings
+from schemas.ship_years import SHIP_YEARS
+from schemas.ships import SHIPS
+from schemas.table import Table, conform, empty
+from schemas.track import ACTIVITY, DAILY, SCREENING, VOYAGES
+from schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
+from verification.pipeline.fleet import Fleet
+from verification.pipeline.inputs import relative
+from verification.pipeline.shards import ShardResult
+from verification.reconcile.evidence import Evidence
+from verification.reconcile.verdict import reconcile
+from verification.sql import Connection, connect, literal, parquet
+from verification.store.layout import Store
+from verification.store.runs import Input, Run, all_runs
+from verification.store.tables import table_file, write_frame, write_query
+from verification.store.views import write_catalog
+from verification.version import VERSION
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a run records of itself, so that it can be repeated."""
+
+    folder: Path
+    settings: dict[str, Any]
+    inputs: Sequence[Input]
+    earlier: Sequence[Run]
+    """The runs of earlier years, which give peers and last year's figures."""
+    trial: bool
+
+
+def store_results(
+    store: Store, fleet: Fleet, estimates: Sequence[ShardResult], basis: Basis, settings: Settings
+) -> Run:
+    """The run appears whole or not at all."""
+    bulk = defaultdict(list)
+    for estimate in estimates:
+        for view, files in estimate.tables.items():
+            bulk[view] += map(store.name_of, files)
+    with connect() as con:
+        results = reconcile(_evidence(con, store, fleet, bulk, basis.earlier), settings)
+        frames = [
+            (VERDICTS, results.verdicts),
+            (FINDINGS, results.findings),
+            (ASSUMPTIONS, results.assumptions),
+            (RECONCILIATION, results.reconciliation),
+            (PEERS, results.peers),
+            (SHIP_YEARS, results.ship_years),
+            (SHIPS, fleet.ships),
+            (MMSIS, fleet.mmsis),
+            (REPORTED, fleet.reported),
+            (LOG, fleet.log),
+            (BUNKERS, fleet.bunkers),
+            (PROBLEMS, as_frame(fleet.problems, PROBLEMS)),
+            (INPUTS, pd.DataFrame(map(asdict, basis.inputs))),
+        ]
+        run = _new_run(store, fleet.year, basis, bulk, [UNREADABLE, *(s for s, _ in frames)])
+        with store.building(store.runs / run.run_id) as work:
+            for schema, frame in frames:
+                write_frame(con, frame, schema, work)
+            write_query(con, _unreadable(store, basis.inputs), UNREADABLE, work)
+            write_frame(con, _row_of(run), RUNS, work)
+            run.write(work)
+    write_catalog(store)
+    return run
+
+
+def _evidence(
+    con: Connection, store: Store, fleet: Fleet, bulk: dict[str, list[str]], earlier: Sequence[Run]
+) -> Evidence:
+    def read(schema: Table, *groups: list[str]) -> pd.DataFrame:
+        """Each group of files is of one version, so has one set of columns."""
+        tables = (parquet(store.root / name for name in names) for names in groups)
+        query = " UNION ALL BY NAME ".join(f"FROM {table}" for table in tables)
+        return conform(con.sql(query).df(), schema) if groups else empty(schema)
+
+    # A report in today's files replaces the same ship-year of an earlier run.
+    given, stored = fleet.earlier_reported, read(REPORTED, *(r.tables["reported"] for r in earlier))
+    keys = [pd.MultiIndex.from_arrays([f["imo"], f["start_time"].dt.year]) for f in (stored, given)]
+    return Evidence(
+        year=fleet.year,
+        ships=fleet.ships,
+        assumptions=as_frame(fleet.assumptions, ASSUMPTIONS),
+        findings=as_frame(fleet.findings, FINDINGS),
+        reported=fleet.reported,
+        log=fleet.log,
+        bunkers=fleet.bunkers,
+        earlier_reported=pd.concat([stored[~keys[0].isin(keys[1])], given], ignore_index=True),
+        earlier_ship_years=read(SHIP_YEARS, *(run.tables["ship_years"] for run in earlier)),
+        activity=read(ACTIVITY, bulk["activity"]),
+        daily=read(DAILY, bulk["daily"]),
+        voyages=read(VOYAGES, bulk["voyages"]),
+        screening=read(SCREENING, bulk["screening"]),
+        mrv=fleet.mrv,
+        peer_years=fleet.peer_years,
+    )
+
+
+def _new_run(
+    store: Store, year: int, basis: Basis, bulk: dict[str, list[str]], own: Sequence[Table]
+) -> Run:
+    now = datetime.now(UTC)
+    run_id = f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
+    folder = store.runs / run_id
+    return Run(
+        run_id=run_id,
+        sequence=max((run.sequence for run in all_runs(store)), default=0) + 1,
+        year=year,
+        created_at=now.isoformat(),
+        version=VERSION,
+        trial=basis.trial,
+        folder=relative(basis.folder.resolve(), store.root),
+        settings=basis.settings,
+        inputs=list(basis.inputs),
+        earlier_runs=[run.run_id for run in basis.earlier],
+        tables=bulk | {str(s.name): [store.name_of(table_file(folder, s))] for s in own},
+    )
+
+
+def _row_of(run: Run) -> pd.DataFrame:
+    """The view `runs` works out `current` afresh."""
+    inputs = [{"kind": i.kind, "path": i.path, "sha256": i.sha256} for i in run.inputs]
+    row = vars(run) | {
+        "method": run.settings["run"]["method"],
+        "current": not run.trial,
+        "settings": json.dumps(run.settings),
+        "inputs": json.dumps(inputs),
+    }
+    return pd.DataFrame([{name: row[name] for name in RUNS.columns}])
+
+
+def _unreadable(store: Store, inputs: Sequence[Input]) -> str:
+    """The store knows an AIS file by its content; here its rows get its name in this run."""
+    selects = [
+        f"SELECT * REPLACE (concat_ws('/', {literal(each.path)}, nullif(file, '')) AS file) "
+        f"FROM {parquet([table_file(store.root / str(each.stored), UNREADABLE)])}"
+        for each in inputs
+        if each.rows_unreadable
+    ]
+    return " UNION ALL ".join(selects) or "SELECT '' AS file WHERE false"
