@@ -1,21 +1,37 @@
 """AIS as it is stored after reading, before any ship is matched or any record screened."""
 
+from datetime import UTC, datetime
+from typing import Any
+
+import pandera.pandas as pa
+
 from schemas.table import date, instant, integer, number, table, text
 
+
+def _within(column: pa.Column, low: Any, high: Any) -> pa.Column:
+    """`column`, with values from `low` up to, but not including, `high`."""
+    return column.set_checks([pa.Check.in_range(low, high, include_max=False)])
+
+
 SENDER = {
-    "mmsi": integer("MMSI that sent the record"),
-    "imo": integer("IMO number that the record states"),
+    "mmsi": _within(integer("MMSI that sent the record"), 1, 10**9),
+    "imo": _within(integer("IMO number that the record states"), 10**6, 10**7),
 }
 
+# Position and speed have no limits here: screening counts what is wrong with them.
 FIX = {
-    "time": instant("Time of the fix", required=True),
+    "time": _within(
+        instant("Time of the fix", required=True),
+        datetime(1990, 1, 1, tzinfo=UTC),
+        datetime(2101, 1, 1, tzinfo=UTC),
+    ),
     "lat": number("Latitude, as received", "deg"),
     "lon": number("Longitude, as received", "deg"),
     "sog_kn": number("Speed over ground, as received", "kn"),
-    "cog_deg": number("Course over ground", "deg"),
-    "heading_deg": number("True heading", "deg"),
-    "draught_m": number("Draught that the crew entered", "m"),
-    "nav_status": integer("Navigational status code (ITU-R M.1371)"),
+    "cog_deg": _within(number("Course over ground", "deg"), 0, 360),
+    "heading_deg": _within(number("True heading", "deg"), 0, 360),
+    "draught_m": _within(number("Draught that the crew entered", "m"), 0.05, 30),
+    "nav_status": _within(integer("Navigational status code (ITU-R M.1371)"), 0, 16),
 }
 
 AIS = table("ais", "a position report, with an MMSI or an IMO number", SENDER | FIX)

@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Literal
@@ -61,6 +61,9 @@ class Part:
     encoding: str = ""
     lines: int = 0
     """Lines up to the last that is not empty."""
+
+    def as_delimited(self) -> "Part":
+        return replace(self, format="delimited")
 
 
 def open_parts(path: Path, settings: InputSettings, scratch: Path | None = None) -> Iterator[Part]:

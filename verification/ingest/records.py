@@ -54,6 +54,10 @@ def header_of(place: Place) -> str:
     return ("longitude", "latitude")[place[-1]] if isinstance(place[-1], int) else place[-1]
 
 
+def too_deep(part: Part) -> InputError:
+    return InputError(f"{part.name}: the JSON nests over {MAX_DEPTH} deep. Flatten it.")
+
+
 def _open(part: Part) -> IO[bytes]:
     file = part.path.open("rb")
     if file.read(3) != codecs.BOM_UTF8:
@@ -70,14 +74,17 @@ def _records_prefix(part: Part) -> str:
             for count, (prefix, event, _) in enumerate(ijson.parse(file, buf_size=1024)):
                 depth += event.startswith("start_") - event.startswith("end_")
                 if depth > MAX_DEPTH:
-                    raise InputError(
-                        f"{part.name}: the JSON nests over {MAX_DEPTH} deep. Flatten it."
-                    )
+                    raise too_deep(part)
                 if event == "start_map" and prefix.rpartition(".")[2] == "item":
                     items[prefix] = items.get(prefix, 0) + 1
                 if depth == 0 or count > 50_000:
                     break
         except (ijson.JSONError, UnicodeDecodeError):
             pass  # reading the records says what is wrong
-    outermost = [p for p in items if not any(p.startswith(f"{other}.") for other in items)]
+    # A list inside the items of another is part of those records, unless it stands beside them.
+    outermost = [
+        prefix
+        for prefix in items
+        if not any(prefix.startswith(f"{other}.") and prefix != f"{other}.item" for other in items)
+    ]
     return max(outermost, key=items.__getitem__, default="")

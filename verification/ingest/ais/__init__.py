@@ -1,0 +1,14 @@
+"""AIS files as they arrive, to clean Parquet."""
+
+from verification.ingest.ais.inspection import AisInspection, clean_rows, inspect_ais, is_ais
+from verification.ingest.ais.reader import AisSummary, Reading, ingest_ais
+
+__all__ = [
+    "AisInspection",
+    "AisSummary",
+    "Reading",
+    "clean_rows",
+    "ingest_ais",
+    "inspect_ais",
+    "is_ais",
+]

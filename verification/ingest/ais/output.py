@@ -1,0 +1,166 @@
+"""Write a table's rows as the four Parquet files of an ingested folder."""
+
+import shutil
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from schemas.ais import AIS, AIS_DAYS, AIS_STATICS, UNREADABLE
+from schemas.table import Table, sql_types
+from verification.ingest.ais.plausibility import Plausibility
+from verification.ingest.ais.rows import Kind
+from verification.sql import Connection, literal, parquet
+
+TABLES = (AIS, AIS_STATICS, AIS_DAYS, UNREADABLE)
+ROW_GROUP_ROWS = 1 << 15
+_RUN_ROWS_PER_MB, _MAX_RUN_ROWS = 2000, 4_000_000
+_US_PER_DAY = 86_400_000_000
+_ARROW = {
+    "BIGINT": pa.int64(),
+    "DOUBLE": pa.float64(),
+    "VARCHAR": pa.string(),
+    "DATE": pa.date32(),
+    "TIMESTAMPTZ": pa.timestamp("us", "UTC"),
+}
+
+Integers = npt.NDArray[np.int64]
+
+
+def file_of(folder: Path, table: Table) -> Path:
+    return folder / f"{table.name}.parquet"
+
+
+class Output(ExitStack):
+    """Takes classified batches. Positions are sorted and written in runs that fit in memory."""
+
+    def __init__(self, folder: Path, member: str, first_line: int, memory_mb: int) -> None:
+        super().__init__()
+        self.folder, self.member, self.first_line = folder, member, first_line
+        self.run_rows = min(memory_mb * _RUN_ROWS_PER_MB, _MAX_RUN_ROWS)
+        self.counts: Counter[Kind] = Counter()
+        self.runs = 0
+        self.plausibility = Plausibility()
+        self._held: list[pa.RecordBatch] = []
+
+    def __enter__(self) -> Self:
+        self.folder.mkdir(exist_ok=True)
+        self._writers = {t.name: self.enter_context(_writer(self.folder, t)) for t in TABLES}
+        return self
+
+    def take(self, batch: pa.RecordBatch) -> None:
+        kinds = batch["kind"].to_numpy()
+        line = self.first_line + self.counts.total()
+        counts = {kind: int(np.count_nonzero(kinds == kind)) for kind in Kind}
+        self.counts.update(counts)
+        if counts[Kind.STATIC]:
+            statics = batch.filter(kinds == Kind.STATIC)
+            telling = pc.or_(statics["imo"].is_valid(), statics["draught_m"].is_valid())
+            self._write(AIS_STATICS, pa.table(statics.filter(telling)))
+        if counts[Kind.UNREADABLE]:
+            places = np.flatnonzero(kinds == Kind.UNREADABLE)
+            aside = pa.table(batch.take(places)).append_column("line", pa.array(places + line))
+            self._write(UNREADABLE, aside.append_column("file", pa.repeat(self.member, len(aside))))
+        if counts[Kind.POSITION]:
+            rows = batch.select(list(AIS.columns))
+            whole = counts[Kind.POSITION] == len(batch)
+            self._held.append(rows if whole else rows.filter(kinds == Kind.POSITION))
+            if sum(map(len, self._held)) >= self.run_rows:
+                self.flush()
+
+    def flush(self) -> None:
+        """Write the positions that are held, as one sorted run."""
+        if not self._held:
+            return
+        columns = dict(zip(AIS.columns, pa.Table.from_batches(self._held).columns, strict=True))
+        self._held = []
+        for name in columns:  # one at a time, so that only one is held twice
+            columns[name] = columns[name].combine_chunks()
+        order = _order(columns)
+        for start in range(0, len(order), 4 * ROW_GROUP_ROWS):
+            places = pa.array(order[start : start + 4 * ROW_GROUP_ROWS])
+            rows = pa.table(
+                {name: pc.take(c, places, boundscheck=False) for name, c in columns.items()}
+            )
+            self._write(AIS, rows)
+            self._write(AIS_DAYS, _days(rows))
+            self.plausibility.take(rows)
+            self.runs += 1
+
+    def _write(self, table: Table, rows: pa.Table) -> None:
+        writer = self._writers[table.name]
+        writer.write_table(rows.select(writer.schema.names).cast(writer.schema), ROW_GROUP_ROWS)
+
+
+def gather(con: Connection, outputs: Sequence[Output], folder: Path) -> None:
+    """Put the outputs of a file's tables together in `folder`."""
+    for table in TABLES:
+        files = [file_of(output.folder, table) for output in outputs]
+        if table is AIS_DAYS and sum(output.runs for output in outputs) > 1:
+            con.execute(
+                f"COPY (SELECT mmsi, imo, day, sum(records)::BIGINT AS records FROM {parquet(files)} "
+                f"GROUP BY ALL ORDER BY ALL) TO {literal(file_of(folder, table))} (FORMAT parquet)"
+            )
+        elif len(files) == 1:
+            shutil.move(files[0], file_of(folder, table))
+        else:
+            with _writer(folder, table) as writer:
+                for path in files:
+                    with pq.ParquetFile(path) as file:
+                        for group in range(file.num_row_groups):
+                            writer.write_table(file.read_row_group(group))
+
+
+def _writer(folder: Path, table: Table) -> pq.ParquetWriter:
+    schema = pa.schema({name: _ARROW[sql] for name, sql in sql_types(table).items()})
+    # Encodings that are cheap to write. Statistics serve to find a ship and a year.
+    rising = [name for name in ("mmsi", "imo", "time") if name in schema.names]
+    return pq.ParquetWriter(
+        file_of(folder, table),
+        schema,
+        compression="zstd",
+        use_dictionary=["cog_deg", "heading_deg", "sog_kn", "file", "reason"],
+        column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
+        write_statistics=[*rising, "day"],
+        store_schema=False,
+    )
+
+
+def _senders(mmsi: pa.Array, imo: pa.Array) -> Integers:
+    """One number for each pair, in the pairs' order."""
+    senders: Integers = mmsi.fill_null(0).to_numpy() * 10**7 + imo.fill_null(0).to_numpy()
+    return senders
+
+
+def _order(columns: dict[str, pa.Array]) -> Integers:
+    """By MMSI, IMO number and time. Up to 65,536 senders, their ranks allow a radix sort."""
+    coded = pc.dictionary_encode(pa.array(_senders(columns["mmsi"], columns["imo"])))
+    ranks = np.argsort(np.argsort(coded.dictionary.to_numpy()))
+    senders = ranks.astype(np.min_scalar_type(len(ranks)))[coded.indices.to_numpy()]
+    time = columns["time"].to_numpy()
+    if np.all(time[:-1] <= time[1:]):
+        return np.argsort(senders, kind="stable")
+    by_time = np.argsort(time, kind="stable")
+    order: Integers = by_time[np.argsort(senders[by_time], kind="stable")]
+    return order
+
+
+def _days(rows: pa.Table) -> pa.Table:
+    """The records of each sender and day among sorted rows."""
+    senders, days = _senders(rows["mmsi"], rows["imo"]), rows["time"].to_numpy() // _US_PER_DAY
+    starts = np.flatnonzero(np.r_[True, (senders[1:] != senders[:-1]) | (days[1:] != days[:-1])])
+    return pa.table(
+        {
+            "mmsi": rows["mmsi"].take(starts),
+            "imo": rows["imo"].take(starts),
+            "day": days[starts].astype(np.int32),
+            "records": np.diff(starts, append=len(rows)),
+        }
+    )
