@@ -1,0 +1,62 @@
+"""The weather at a set of points."""
+
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import numpy.typing as npt
+
+from verification.units import Floats
+
+
+def _unknown() -> Any:
+    return field(default_factory=lambda: np.array(np.nan))
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Arrays that broadcast together; NaN is unknown. `Conditions()` is calm, deep water."""
+
+    wind_east_m_s: Floats = _unknown()
+    """At 10 m, towards the east."""
+    wind_north_m_s: Floats = _unknown()
+    wave_height_m: Floats = _unknown()
+    """Significant height."""
+    wave_period_s: Floats = _unknown()
+    """Mean period T1 = 2π m0/m1, whichever period the file gave."""
+    wave_from_deg: Floats = _unknown()
+    current_east_m_s: Floats = _unknown()
+    current_north_m_s: Floats = _unknown()
+    water_temperature_c: Floats = _unknown()
+    salinity_g_kg: Floats = _unknown()
+    depth_m: Floats = _unknown()
+
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(
+            **{name: each[index] if np.ndim(each) else each for name, each in vars(self).items()}
+        )
+
+    @property
+    def wind_speed_m_s(self) -> Floats:
+        return np.hypot(self.wind_east_m_s, self.wind_north_m_s)
+
+    @property
+    def wind_from_deg(self) -> Floats:
+        return np.degrees(np.arctan2(self.wind_east_m_s, self.wind_north_m_s)) + 180
+
+    @property
+    def has_wind(self) -> npt.NDArray[np.bool_]:
+        return np.isfinite(self.wind_east_m_s + self.wind_north_m_s)
+
+    @property
+    def has_waves(self) -> npt.NDArray[np.bool_]:
+        return np.isfinite(self.wave_height_m + self.wave_period_s + self.wave_from_deg)
+
+    @property
+    def has_current(self) -> npt.NDArray[np.bool_]:
+        return np.isfinite(self.current_east_m_s + self.current_north_m_s)
+
+
+def wind_at_10_m(speed: npt.ArrayLike, height_m: float, exponent: float = 1 / 7) -> Floats:
+    """True wind at the reference height, by the power law of ISO 15016:2015."""
+    return np.asarray(np.multiply(speed, (10 / height_m) ** exponent), dtype=np.float64)
