@@ -31,7 +31,7 @@ CHUNK_BYTES = 1 << 20
 _FREE_EXPANSION_BYTES = 64 << 20
 _HEAD_BYTES = 1 << 16
 
-_SENTENCE = re.compile(rb"[!$][A-Z]{2}VD[MO],\d")
+_SENTENCE = re.compile(rb"[!$][A-Z-]{2}VD[MO],\d")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

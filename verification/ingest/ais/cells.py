@@ -27,8 +27,7 @@ class Field:
     """One column of the clean table. Its values are doubles; a time is microseconds since 1970."""
 
     header: str
-    positions: tuple[int, ...]
-    """The file's columns that it is made from."""
+    position: int
     text: str
     """SQL for the cell's text."""
     quick: str
@@ -89,7 +88,7 @@ def quantity(
 
     if factor != 1:
         quick = f"round({quick} * {factor!r}::DOUBLE, 9)"
-    return Field(header, (position,), f"{text}::VARCHAR", quick, read)
+    return Field(header, position, f"{text}::VARCHAR", quick, read)
 
 
 def identity(name: str, header: str, position: int, sample: list[str], typed: bool) -> Field:
@@ -111,7 +110,7 @@ def identity(name: str, header: str, position: int, sample: list[str], typed: bo
         return numbers.read_imo(text) if name == "imo" else numbers.read_mmsi(text)
 
     # Digits in groups, as in 9.000.015, fail the cast and are read by `read`.
-    return Field(header, (position,), f"{cell}::VARCHAR", quick, read)
+    return Field(header, position, f"{cell}::VARCHAR", quick, read)
 
 
 def code(name: str, header: str, position: int, sample: list[str]) -> Field:
@@ -124,7 +123,7 @@ def code(name: str, header: str, position: int, sample: list[str]) -> Field:
 
     in_words = sum(text[:1].isalpha() for text in sample) > len(sample) / 2
     quick = "NULL::DOUBLE" if in_words else f"try_cast(c{position} AS DOUBLE)"
-    return Field(header, (position,), f"c{position}::VARCHAR", quick, read)
+    return Field(header, position, f"c{position}::VARCHAR", quick, read)
 
 
 def _number(text: str) -> float:

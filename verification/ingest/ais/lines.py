@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from verification.ingest.ais.sentences import CONTENT_CHARS
-from verification.ingest.parts import CHUNK_BYTES
 from verification.ingest.sheets import Sheet, split_line
 
 _QUOTED = re.compile(rb'"[^"\n]*"')
 _MAX_LINES_IN_A_CELL = 20
+_BLOCK_BYTES = 1 << 18  # fits the processor's cache
 
 
 def looks_even(path: Path, sheet: Sheet) -> bool:
@@ -59,7 +59,7 @@ def _blocks(path: Path, skip: int) -> Iterator[bytes]:
     with path.open("rb") as file:
         for _ in range(skip):
             file.readline()
-        while block := file.read(CHUNK_BYTES) + file.readline():
+        while block := file.read(_BLOCK_BYTES) + file.readline():
             if b'"' in block:
                 quotes = np.count_nonzero(np.frombuffer(block, np.uint8) == ord('"'))
                 for _ in range(_MAX_LINES_IN_A_CELL):
@@ -105,7 +105,7 @@ def _strictly(text: str, delimiter: str) -> list[str]:
 
 def _evened(cells: list[str], text: str, width: int, ragged: bool) -> list[str]:
     if len(cells) == width or not any(cells) or (ragged and not any(cells[width:])):
-        return (cells + [""] * width)[:width] + ["", ""]
+        return [*(cells + [""] * width)[:width], "", ""]
     if text.startswith("#"):
         return [""] * (width + 2)
     fault = f"too {'few' if len(cells) < width else 'many'} cells for the {width} headers"

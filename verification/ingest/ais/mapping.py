@@ -34,6 +34,12 @@ class Mapping:
     static: bool
     """The table has no positions, only what ships say about themselves."""
 
+    @property
+    def positions(self) -> list[int]:
+        """The file's columns that are read."""
+        timed = [match.position for match in self.timing.matches] if self.timing else []
+        return sorted({*timed, *(field.position for field in self.fields.values())})
+
 
 def map_columns(source: Source, settings: InputSettings) -> Mapping:
     """Raises InputError if a column that AIS needs is not there, or is there twice."""
@@ -95,11 +101,11 @@ def _point(source: Source) -> dict[str, Field]:
 
 
 def _is_static(source: Source, fields: dict[str, Field]) -> bool:
-    """For a table with no speed: true if it holds static messages, not positions under odd names."""
+    """True if a table with no speed holds static messages, not positions under odd names."""
     if "mmsi" not in fields:
         return False
     if message := fields.get("message"):
-        kinds = set(map(message.value, source.cells(message.positions[0])))
+        kinds = set(map(message.value, source.cells(message.position)))
         return not kinds.intersection(POSITION_MESSAGES) and bool(kinds & set(STATIC_MESSAGES))
     coordinates = (re.fullmatch(r"-?\d{1,3}[.,]\d{3,}", c) for row in source.sample for c in row)
     return (

@@ -21,7 +21,7 @@ from verification.sql import Connection, literal, parquet
 
 TABLES = (AIS, AIS_STATICS, AIS_DAYS, UNREADABLE)
 ROW_GROUP_ROWS = 1 << 15
-_RUN_ROWS_PER_MB, _MAX_RUN_ROWS = 2000, 4_000_000
+_RUN_ROWS_PER_MB, _MAX_RUN_ROWS = 2000, 1_000_000
 _US_PER_DAY = 86_400_000_000
 _ARROW = {
     "BIGINT": pa.int64(),
@@ -46,7 +46,7 @@ class Output(ExitStack):
         self.folder, self.member, self.first_line = folder, member, first_line
         self.run_rows = min(memory_mb * _RUN_ROWS_PER_MB, _MAX_RUN_ROWS)
         self.counts: Counter[Kind] = Counter()
-        self.runs = 0
+        self.slices = 0
         self.plausibility = Plausibility()
         self._held: list[pa.RecordBatch] = []
 
@@ -83,16 +83,17 @@ class Output(ExitStack):
         self._held = []
         for name in columns:  # one at a time, so that only one is held twice
             columns[name] = columns[name].combine_chunks()
-        order = _order(columns)
+        senders = _senders(columns["mmsi"], columns["imo"])
+        order = _order(senders, columns["time"].to_numpy())
         for start in range(0, len(order), 4 * ROW_GROUP_ROWS):
-            places = pa.array(order[start : start + 4 * ROW_GROUP_ROWS])
+            places = order[start : start + 4 * ROW_GROUP_ROWS]
             rows = pa.table(
                 {name: pc.take(c, places, boundscheck=False) for name, c in columns.items()}
             )
             self._write(AIS, rows)
-            self._write(AIS_DAYS, _days(rows))
+            self._write(AIS_DAYS, _days(rows, senders[places]))
             self.plausibility.take(rows)
-            self.runs += 1
+            self.slices += 1
 
     def _write(self, table: Table, rows: pa.Table) -> None:
         writer = self._writers[table.name]
@@ -103,10 +104,11 @@ def gather(con: Connection, outputs: Sequence[Output], folder: Path) -> None:
     """Put the outputs of a file's tables together in `folder`."""
     for table in TABLES:
         files = [file_of(output.folder, table) for output in outputs]
-        if table is AIS_DAYS and sum(output.runs for output in outputs) > 1:
+        if table is AIS_DAYS and sum(output.slices for output in outputs) > 1:
             con.execute(
-                f"COPY (SELECT mmsi, imo, day, sum(records)::BIGINT AS records FROM {parquet(files)} "
-                f"GROUP BY ALL ORDER BY ALL) TO {literal(file_of(folder, table))} (FORMAT parquet)"
+                "COPY (SELECT mmsi, imo, day, sum(records)::BIGINT AS records "
+                f"FROM {parquet(files)} GROUP BY ALL ORDER BY ALL) "
+                f"TO {literal(file_of(folder, table))} (FORMAT parquet)"
             )
         elif len(files) == 1:
             shutil.move(files[0], file_of(folder, table))
@@ -125,8 +127,9 @@ def _writer(folder: Path, table: Table) -> pq.ParquetWriter:
     return pq.ParquetWriter(
         file_of(folder, table),
         schema,
-        compression="zstd",
-        use_dictionary=["cog_deg", "heading_deg", "sog_kn", "file", "reason"],
+        compression="snappy",
+        use_dictionary=False,
+        write_batch_size=ROW_GROUP_ROWS,
         column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
         write_statistics=[*rising, "day"],
         store_schema=False,
@@ -139,22 +142,21 @@ def _senders(mmsi: pa.Array, imo: pa.Array) -> Integers:
     return senders
 
 
-def _order(columns: dict[str, pa.Array]) -> Integers:
+def _order(senders: Integers, time: Integers) -> Integers:
     """By MMSI, IMO number and time. Up to 65,536 senders, their ranks allow a radix sort."""
-    coded = pc.dictionary_encode(pa.array(_senders(columns["mmsi"], columns["imo"])))
+    coded = pc.dictionary_encode(pa.array(senders))
     ranks = np.argsort(np.argsort(coded.dictionary.to_numpy()))
-    senders = ranks.astype(np.min_scalar_type(len(ranks)))[coded.indices.to_numpy()]
-    time = columns["time"].to_numpy()
+    ranked = ranks.astype(np.min_scalar_type(len(ranks)))[coded.indices.to_numpy()]
     if np.all(time[:-1] <= time[1:]):
-        return np.argsort(senders, kind="stable")
+        return np.argsort(ranked, kind="stable")
     by_time = np.argsort(time, kind="stable")
-    order: Integers = by_time[np.argsort(senders[by_time], kind="stable")]
+    order: Integers = by_time[np.argsort(ranked[by_time], kind="stable")]
     return order
 
 
-def _days(rows: pa.Table) -> pa.Table:
+def _days(rows: pa.Table, senders: Integers) -> pa.Table:
     """The records of each sender and day among sorted rows."""
-    senders, days = _senders(rows["mmsi"], rows["imo"]), rows["time"].to_numpy() // _US_PER_DAY
+    days = rows["time"].to_numpy() // _US_PER_DAY
     starts = np.flatnonzero(np.r_[True, (senders[1:] != senders[:-1]) | (days[1:] != days[:-1])])
     return pa.table(
         {

@@ -19,7 +19,7 @@ from verification.ingest.ais.cells import Field
 from verification.ingest.ais.layouts import candidates
 from verification.ingest.ais.mapping import Mapping, NotAisError, map_columns
 from verification.ingest.ais.output import Output, file_of, gather
-from verification.ingest.ais.rows import VITAL, Kind, classified, positions_of
+from verification.ingest.ais.rows import VITAL, Kind, classified
 from verification.ingest.ais.sources import Relation, Source, Workshop, sources
 from verification.ingest.ais.timing import DATE, Timing
 from verification.ingest.parts import Part, open_parts
@@ -161,18 +161,12 @@ class _Table:
     order: DateOrder | None = None
     zone: tzinfo = UTC
     zone_note: str = ""
-
-    @property
-    def fields(self) -> dict[str, Field]:
-        timing = self.mapping.timing
-        return (
-            {"time": timing.field(self.order, self.zone)} if timing else {}
-        ) | self.mapping.fields
+    fields: dict[str, Field] = field(default_factory=dict)
 
     def read(self) -> Output:
         if timing := self.mapping.timing:
             self.zone, self.zone_note = timing.zone(self.settings, self.source.name)
-        for relation in self.source.relations(positions_of(self.fields)):
+        for relation in self.source.relations(self.mapping.positions):
             if relation.rows is None:
                 output = self._in_order(relation)
                 break
@@ -219,10 +213,12 @@ class _Table:
         return {date for (date,) in found if date}
 
     def _pass(self, relation: Relation) -> Output:
-        shop, static = self.shop, self.mapping.static
+        shop, timing = self.shop, self.mapping.timing
+        timed = {"time": timing.field(self.order, self.zone)} if timing else {}
+        self.fields = timed | self.mapping.fields
         with (
             Output(self.folder, self.member, relation.first_line, shop.memory_mb) as output,
-            classified(shop.con, self.source, relation.sql, self.fields, static) as batches,
+            classified(shop.con, self.source, relation.sql, self.mapping, self.fields) as batches,
         ):
             for batch in _scanned(batches):
                 output.take(batch)
@@ -267,7 +263,10 @@ class _Table:
         for name, column in self.mapping.fields.items():
             unread = sorted(column.unread - {column.header})
             if unread and name not in VITAL:
-                yield f"column {column.header!r} is left blank where it has such as {unread[0][:40]!r}."
+                yield (
+                    f"column {column.header!r} has cells that cannot be read, such as "
+                    f"{unread[0][:40]!r}. They are left blank."
+                )
         if self.mapping.static and "message" not in self.mapping.fields:
             yield "no position or speed columns, so it is read as static data alone."
         local = [zone for zone, offset in ZONES.items() if offset != "+0"]

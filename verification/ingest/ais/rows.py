@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from schemas.ais import AIS
 from verification.ingest.ais.cells import Field
-from verification.ingest.ais.mapping import POSITION_MESSAGES, STATIC_MESSAGES
+from verification.ingest.ais.mapping import POSITION_MESSAGES, STATIC_MESSAGES, Mapping
 from verification.ingest.ais.sentences import CONTENT_CHARS
 from verification.ingest.ais.sources import Source
 from verification.sql import Connection, literal, script
@@ -28,13 +28,9 @@ class Kind(IntEnum):
     UNREADABLE = 4
 
 
-def positions_of(fields: dict[str, Field]) -> list[int]:
-    return sorted({position for field in fields.values() for position in field.positions})
-
-
 @contextmanager
 def classified(
-    con: Connection, source: Source, relation: str, fields: dict[str, Field], static: bool
+    con: Connection, source: Source, relation: str, mapping: Mapping, fields: dict[str, Field]
 ) -> Iterator[pa.RecordBatchReader]:
     """Batches with the columns of AIS between `kind` and `reason`, `content`."""
 
@@ -45,18 +41,17 @@ def classified(
         "read_cells", read_cells, ["VARCHAR"] * 2, "DOUBLE", type="arrow", null_handling="special"
     )
     try:
-        with con.sql(_query(source, relation, fields, static)).to_arrow_reader(BATCH_ROWS) as rows:
+        with con.sql(_query(source, relation, mapping, fields)).to_arrow_reader(BATCH_ROWS) as rows:
             yield rows
     finally:
         con.remove_function("read_cells")
 
 
-def _query(source: Source, relation: str, fields: dict[str, Field], static: bool) -> str:
-    positions = positions_of(fields)
-    texts = {position: f"c{position}::VARCHAR" for position in positions}
+def _query(source: Source, relation: str, mapping: Mapping, fields: dict[str, Field]) -> str:
+    texts = {position: f"c{position}::VARCHAR" for position in mapping.positions}
     return script(__file__, "rows").format(
         relation=relation,
-        cells=", ".join(f"c{position}" for position in positions),
+        cells=", ".join(f"c{position}" for position in mapping.positions),
         quick=", ".join(f"{field.quick} AS {name}_quick" for name, field in fields.items()),
         parsed=", ".join(
             f"{_parsed(name, fields.get(name))} AS {name}_read"
@@ -79,7 +74,7 @@ def _query(source: Source, relation: str, fields: dict[str, Field], static: bool
         content_chars=CONTENT_CHARS,
         position_messages=POSITION_MESSAGES,
         static_messages=STATIC_MESSAGES,
-        usual=int(Kind.STATIC if static else Kind.POSITION),
+        usual=int(Kind.STATIC if mapping.static else Kind.POSITION),
         **{kind.name.lower(): int(kind) for kind in Kind},
     )
 

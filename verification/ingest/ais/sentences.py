@@ -15,7 +15,8 @@ from pyais import bit_vector
 from pyais.messages import MSG_CLASS
 from pyais.util import checksum
 
-HEADERS = ["message", "mmsi", "imo", "time", "lat", "lon", "sog_kn", "cog_deg", "heading_deg", "draught_m", "nav_status"]
+HEADERS = ["message", "mmsi", "imo", "time", "lat", "lon", "sog_kn", "cog_deg", "heading_deg"]
+HEADERS += ["draught_m", "nav_status"]
 CONTENT_CHARS = 300
 NO_TIME = "no time"
 
@@ -26,19 +27,21 @@ _MARGIN_BYTES = 4 * _REACH_BYTES
 
 # The shortest payload that is taken (ITU-R M.1371), less the fill bits that some
 # receivers miscount.
-_BITS = {1: 163, 2: 163, 3: 163, 5: 419, 18: 163, 19: 307, 27: 91}
+_BITS = {1: 163, 2: 163, 3: 163, 5: 419, 18: 163, 19: 307, 24: 155, 27: 91}
 
 _SENTENCE = re.compile(
-    rb"([^!$]*)[!$]([A-Z]{2}VD[MO],([1-9]),([1-9]),(\d{0,4},[^,]?),([0-W`-w]*),([0-5]))"
+    rb"([^!$]*)[!$](..VD[MO],([1-9]),([1-9]),(\d{0,4},[^,]?),([0-W`-w]*),([0-5]))"
     rb"\*([0-9A-Fa-f]{2})([^!]*)"
 )
-_OTHER = re.compile(rb"[^!$]*[!$](?![A-Z]{2}VD[MO])([A-Z][A-Z0-9]{3,9},[^*!$]*)\*([0-9A-Fa-f]{2})")
+_OTHER = re.compile(rb"[^!$]*[!$](?!..VD[MO])([A-Z][A-Z0-9]{3,9},[^*!$]*)\*([0-9A-Fa-f]{2})")
 _TAG_BLOCK = re.compile(rb"\\([^\\*]*)(?:\*([0-9A-Fa-f]{2}))?\\")
+_GROUP = re.compile(rb"^g:[\d-]+,")
 _GATEHOUSE = re.compile(rb"PGHP,1,(\d{4}),(\d\d?),(\d\d?),(\d\d?),(\d\d?),(\d\d?),(\d{1,3}),")
 _STATION = re.compile(rb",([rb][^,]+)")
 _TIME = re.compile(
     rb"(?<![\w.-])(?:[12]\d{9}(?:\d{3}){0,3}(?:\.\d+)?|20\d{6}[T_ ]?\d{6}Z?"
-    rb"|\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}[T_ ,;\t]+\d\d?[:.]\d\d[:.]\d\d(?:[.,]\d{1,9})?"
+    rb"|\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}"
+    rb"[T_ ,;\t]+\d\d?[:.]\d\d[:.]\d\d(?:[.,]\d{1,9})?"
     rb"(?: ?[AP]M)?(?: ?(?:(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?|Z|UTC|GMT|[A-Z]{1,3}T))?)(?![\w.])"
 )
 
@@ -142,7 +145,8 @@ def _tags(line: bytes) -> tuple[dict[bytes, bytes], bytes]:
     """The fields of every tag block (IEC 61162-1), and the line without them."""
     tags: dict[bytes, bytes] = {}
     for block, check in _TAG_BLOCK.findall(line):
-        if check and checksum(block) != int(check, 16):
+        # Kystverket's feed puts the group in front of a block without mending its checksum.
+        if check and checksum(block) != int(check, 16) != checksum(_GROUP.sub(b"", block)):
             raise _UnreadableError("wrong checksum in the tag block")
         for tag in block.split(b","):
             name, _, value = tag.partition(b":")
@@ -170,6 +174,8 @@ def _decoded(payload: bytes, fill: int, time: str) -> str:
         raise _UnreadableError(f"too short for message {kind}")
     if not time or not time.isprintable():
         raise _UnreadableError(NO_TIME)
+    if kind == 24:  # static, but with neither draught nor IMO number
+        return f"24\t{bits.get(8, 30)}\t\t{time}{_EMPTY[3:]}"
     m: Any = MSG_CLASS[kind].from_vector(bits)
     if kind == 5:
         return f"5\t{m.mmsi}\t{m.imo}\t{time}\t\t\t\t\t\t{m.draught}\t\t\t"

@@ -24,7 +24,7 @@ from verification.ingest.parts import Part
 from verification.ingest.sheets import Sheet, cell_text, sheets
 from verification.sql import Connection, file_literal, identifier, literal, parquet
 
-SAMPLE_ROWS = 500
+SAMPLE_ROWS = 200
 _MAX_JSON_SHAPES = 5000
 _NO_FAULT = "NULL::VARCHAR AS fault, NULL::VARCHAR AS raw"
 _NUMERIC = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "DOUBLE", "DECIMAL")

@@ -22,7 +22,7 @@ DATE = r"^\s*(\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d))"
 
 _MIDNIGHT = r"[T ]0?0:00(:00(\.0+)?)?(Z|\+00(:?00)?)?$"
 _TIME_OF_DAY = re.compile(r"(오전|오후)? ?\d\d?:\d\d.{0,20}|\d{6}")
-_JUDGED = 40
+_JUDGED = 24
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -96,9 +96,8 @@ class Timing:
                     self.undecided.add(date[1])
                 raise
 
-        positions = tuple(match.position for match in self.matches)
         quick = f"({self._quick(clock)})::DOUBLE"
-        return Field(self.header, positions, f"{self.text}::VARCHAR", quick, read)
+        return Field(self.header, self.matches[0].position, f"{self.text}::VARCHAR", quick, read)
 
     def _quick(self, clock: Clock) -> str:
         """SQL for the few forms that the sample has."""
