@@ -20,6 +20,10 @@ class TrackSettings(Section):
     """A fix may lie this far beyond the ship's reach without being a jump."""
     clock_tolerance_s: NonNegativeFloat = 60.0
     """Time stamps may be this far out when the ship's reach is worked out."""
+    jump_hours: NonNegativeFloat = 12.0
+    """A track that goes on from the far side of a jump is believed only if it lasts this long."""
+    rejected_share: float = Field(0.2, ge=0, le=1)
+    """A ship that loses more than this share of its records to screening gets a note."""
     gap_hours: PositiveFloat = 3.0
     """A longer interval is a gap, unless the ship lay still through it."""
     still_speed_kn: NonNegativeFloat = 1.0
@@ -30,12 +34,26 @@ class TrackSettings(Section):
     """`sea_path` sails round land at the ship's usual speed; `great_circle` goes straight."""
     gap_detour: float = Field(1.02, ge=1)
     """A ship sails this many times the shortest sea path."""
+    gap_speed_hours: int = Field(96, ge=2)
+    """A ship's usual speed is the median of this many hours at sea, the nearest to the gap."""
+    gap_step_hours: int = Field(12, ge=1, le=24)
+    """A filled passage is cut into pieces of at most this length; each has one weather."""
     underway_speed_kn: NonNegativeFloat = 1.0
     """Time at or above this speed counts as under way."""
-    port_radius_nm: PositiveFloat = 5.0
-    """A ship this close to a port's charted point is in that port."""
+    anchor_speed_kn: NonNegativeFloat = 3.0
+    """Up to this speed IMO4 takes a ship to be anchored or drifting."""
+    sea_speed_kn: NonNegativeFloat = 5.0
+    """Above this speed IMO4 takes a ship to be at sea, unless it is in a port."""
+    coast_nm: NonNegativeFloat = 5.0
+    """A slow ship this close to land is manoeuvring (IMO4)."""
+    port_radius_nm: PositiveFloat = 1.0
+    """A ship this close to a port's charted point is in that port (IMO4)."""
+    tanker_port_radius_nm: PositiveFloat = 5.0
+    """The same for a tanker that is stopped or slow, since terminals lie farther out (IMO4)."""
     port_call_hours: NonNegativeFloat = 2.0
     """A shorter stop is no port call."""
+    port_call_radius_nm: PositiveFloat = 5.0
+    """A stop this close to a port's charted point is a call at that port."""
     port_name_radius_nm: PositiveFloat = 25.0
     """A stop by the shore is a call at the nearest port within this distance."""
 

@@ -1,0 +1,117 @@
+"""Synthetic tracks, and the shards run on them with nothing before or after."""
+
+import hashlib
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from schemas.register import MMSIS, REGISTER
+from schemas.reported import REPORTED
+from schemas.settings import Settings
+from schemas.table import conform
+from verification.fuel.cube import CubeModel
+from verification.fuel.imo4 import Imo4Model
+from verification.fuel.particulars import complete
+from verification.ingest.ais import ingest_ais
+from verification.pipeline import shards
+from verification.sea.geodesy import NM_PER_DEG
+from verification.sql import connect, parquet
+from verification.store.layout import Store
+from verification.store.runs import Input
+from verification.store.views import _rows
+
+IMO, OTHER_IMO, THIRD_IMO = 9000015, 9000027, 9000039
+MMSI, OTHER_MMSI = 440100010, 440100020
+START = pd.Timestamp("2024-03-01", tz="UTC")
+SHIP = {
+    "imo": IMO,
+    "mmsi": MMSI,
+    "ship_type": "bulk_carrier",
+    "dwt": 52000,
+    "built": 2010,
+    "max_speed_kn": 15,
+    "main_engine_kw": 8000,
+    "sfoc_g_kwh": 175,
+    "main_fuel": "hfo",
+}
+T_PER_HOUR_AT_12_KN = (12 / 15) ** 3 * 8000 * 175e-6
+
+
+def at(hours):
+    return START + pd.to_timedelta(np.round(np.multiply(hours, 3600)), unit="s")
+
+
+def northward(hours, sog_kn=12.0, *, lat=-10.0, lon=-28.0, start=0, minutes=10, **columns):
+    """A track up the mid-Atlantic, whose positions follow from its speeds."""
+    elapsed = np.arange(round(hours * 60 / minutes) + 1) * minutes / 60
+    sog_kn = np.broadcast_to(sog_kn(elapsed) if callable(sog_kn) else sog_kn, elapsed.shape)
+    sailed_nm = np.append(0, np.cumsum(sog_kn[:-1] * minutes / 60))
+    track = {"mmsi": MMSI, "time": at(start + elapsed), "lat": lat + sailed_nm / NM_PER_DEG}
+    return pd.DataFrame(track | {"lon": lon, "sog_kn": sog_kn} | columns)
+
+
+def without(track, first_hour, last_hour):
+    """The track, unheard between these hours."""
+    return track[~track["time"].between(at(first_hour), at(last_hour), inclusive="neither")]
+
+
+class Estimate:
+    """Plans and runs the shards. A view is an attribute; `ship` is the first ship's activity."""
+
+    def __init__(
+        self, root, *ais, ships=(SHIP,), periods=(), year=2024, models=(), threads=1, **track
+    ):
+        self.settings = settings = Settings(track=track)
+        self.store = store = Store.open_or_create(root / "store")
+        register = pd.DataFrame(list(ships))
+        mmsis = conform(
+            register.dropna(subset="mmsi") if "mmsi" in register else register[:0], MMSIS
+        )
+        reports = [{"imo": i, "start_time": a, "end_time": b, "hfo_t": 1} for i, a, b in periods]
+        reported = conform(pd.DataFrame(reports), REPORTED)
+        fleet = complete(
+            conform(register.drop_duplicates("imo"), REGISTER), reported, settings.fuel
+        )[0]
+        models = [CubeModel(), Imo4Model(settings.fuel), *models]
+        with store.locked("test"):
+            sources = [self._ingest(root, number, rows) for number, rows in enumerate(ais)]
+            self.plan = shards.plan(store, year, sources, fleet, mmsis, reported, models, settings)
+            results = [
+                shards.run_shard(s, threads=threads, memory_mb=400) for s in self.plan.shards
+            ]
+        self.findings = self.plan.findings + [f for result in results for f in result.findings]
+        self.files = defaultdict(list)
+        for result in results:
+            for view, files in result.tables.items():
+                self.files[view] += files
+
+    def _ingest(self, root, number, rows):
+        file = rows if isinstance(rows, Path) else root / f"{number}.csv"
+        if file is not rows:
+            rows.to_csv(file, index=False, date_format="%Y-%m-%dT%H:%M:%SZ")
+        sha256 = hashlib.sha256(file.read_bytes()).hexdigest()
+        if not (self.store.ais / sha256).is_dir():
+            with self.store.building(self.store.ais / sha256) as folder:
+                limits = {"scratch": self.store.scratch, "threads": 1, "memory_mb": 400}
+                ingest_ais(file, folder, self.settings.input, **limits)
+        return Input("ais", file.name, sha256, f"ais/{sha256}")
+
+    def __getattr__(self, view):
+        if view not in self.files:
+            raise AttributeError(view)
+        with connect(threads=1) as con:
+            return con.sql(f"FROM {_rows(view, parquet(self.files[view]))} ORDER BY ALL").df()
+
+    @property
+    def ship(self):
+        return self.activity.iloc[0]
+
+    @property
+    def codes(self):
+        return sorted(finding.code for finding in self.findings)
+
+    def outcomes(self, imo=IMO):
+        counts = self.screening
+        return dict(counts.loc[counts["imo"] == imo, ["outcome", "records"]].to_numpy())

@@ -1,0 +1,146 @@
+"""Shards: stable groups of ships, each taken from stored AIS to the tables of `schemas.track`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import duckdb
+import numpy as np
+import pandas as pd
+
+from schemas.findings import Finding, Problem
+from schemas.settings import Settings
+from verification.errors import InputError
+from verification.fuel.model import FuelModel
+from verification.pipeline.shard_sums import stitch
+from verification.pipeline.shard_windows import settle_windows
+from verification.pipeline.shard_work import Shard, Work
+from verification.sql import connect
+from verification.store.content import key_of
+from verification.store.layout import Store
+from verification.store.runs import Input
+from verification.track.identity import identify
+from verification.track.periods import reporting_periods, span_of
+
+__all__ = ["Plan", "Shard", "ShardResult", "plan", "run_shard"]
+
+# Work is counted in records. A shard has up to between once and twice SHARD_WORK.
+SHARD_WORK = 2_000_000
+_WORTH_SHARING = 100_000
+_WORK_PER_SUM = 3  # an hourly row or a piece of a gap
+
+# Faults of the machine or the input, which no other grouping of the ships would escape.
+_NOT_A_SHIPS_FAULT = (
+    OSError,
+    MemoryError,
+    InputError,
+    duckdb.IOException,
+    duckdb.InterruptException,
+    duckdb.OutOfMemoryException,
+)
+
+
+class Plan(NamedTuple):
+    shards: list[Shard]
+    findings: list[Finding]
+    problems: list[Problem]
+
+
+class ShardResult(NamedTuple):
+    tables: dict[str, list[Path]]
+    findings: list[Finding]
+
+
+def plan(
+    store: Store,
+    year: int,
+    sources: Sequence[Input],
+    ships: pd.DataFrame,
+    mmsis: pd.DataFrame,
+    reported: pd.DataFrame,
+    models: Sequence[FuelModel],
+    settings: Settings,
+) -> Plan:
+    """Match the records to ships, and group the ships. Reads only the files' indexes."""
+    sources = sorted(sources, key=lambda source: source.path)
+    periods = reporting_periods(year, ships, reported)
+    span = span_of(year, periods)
+    folders = [store.root / str(source.stored) for source in sources]
+    memory_mb = settings.run.memory_mb // 2
+    with connect(memory_mb=memory_mb, scratch=store.scratch / "plan") as con:
+        claims, findings, problems = identify(con, folders, ships, mmsis, span)
+    fleet = Shard("", store, span, sources, ships, claims, periods, models, settings)
+    groups = _groups(_work(ships, mmsis, claims), _WORTH_SHARING)
+    shards = [
+        fleet.of(imos, f"ships-{number}-of-{len(groups)}")
+        for number, imos in enumerate(groups, start=1)
+    ]
+    return Plan(shards, findings, problems)
+
+
+def _work(ships: pd.DataFrame, mmsis: pd.DataFrame, claims: pd.DataFrame) -> "pd.Series[int]":
+    """Each ship's work, in the order of the stored AIS, so that a group's records lie together."""
+    own = claims.assign(hours=claims["records"].clip(upper=24)).groupby("imo")
+    days = own["day"].max() - own["day"].min()
+    work = own["records"].sum() + _WORK_PER_SUM * (own["hours"].sum() + 2 * days)
+    order = ships[["imo"]].assign(
+        mmsi=ships["imo"].map(mmsis.groupby("imo")["mmsi"].min().combine_first(own["mmsi"].min()))
+    )
+    return work.reindex(order.sort_values(["mmsi", "imo"])["imo"], fill_value=0)
+
+
+def _groups(work: "pd.Series[int]", limit: float) -> list[list[int]]:
+    """Halve the ships until each group is small enough.
+
+    The cut is at a ship chosen by its hash, so it stays put as records and ships are added. The
+    limit varies from group to group, so that a growing year does not split them all on one day.
+    """
+    imos = work.index.tolist()
+    if len(imos) < 2 or work.sum() <= limit:
+        return [imos]
+    middle = range(max(int(np.ceil(len(imos) * 0.45)), 1), max(int(len(imos) * 0.55), 1) + 1)
+    cut = min(middle, key=lambda n: key_of(imos[n]), default=len(imos) // 2)
+    return [
+        group
+        for half in (work.iloc[:cut], work.iloc[cut:])
+        for group in _groups(half, SHARD_WORK * (1 + int(key_of(half.index[0])[:2], 16) / 256))
+    ]
+
+
+def run_shard(shard: Shard, *, threads: int, memory_mb: int) -> ShardResult:
+    """The shard's tables, from the store as far as they are there.
+
+    If it fails, its halves are tried apart, until the fault is pinned on single ships.
+    """
+    try:
+        with Work.on(shard, threads, memory_mb) as work:
+            windows, findings = settle_windows(work)
+            tables, more = stitch(work, windows)
+        return ShardResult(tables, findings + more)
+    except _NOT_A_SHIPS_FAULT:
+        raise
+    except Exception as error:
+        imos = shard.ships["imo"].tolist()
+        if not imos:
+            raise
+        if len(imos) > 1:
+            groups, findings = [imos[: len(imos) // 2], imos[len(imos) // 2 :]], []
+        else:
+            groups, findings = [[]], [_failure(imos[0], error)]
+    tables = defaultdict(list)
+    for group in groups:
+        result = run_shard(shard.of(group, shard.name), threads=threads, memory_mb=memory_mb)
+        findings += result.findings
+        for view, files in result.tables.items():
+            tables[view] += files
+    return ShardResult(dict(tables), findings)
+
+
+def _failure(imo: int, error: Exception) -> Finding:
+    cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+    message = (
+        f"The ship's AIS could not be processed, so nothing was estimated ({cause}). "
+        "The fault is this program's or the machine's, not the ship's."
+    )
+    return Finding(imo, "processing_failed", "note", message)

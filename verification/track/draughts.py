@@ -1,0 +1,62 @@
+"""The draught of a record: its own if that is credible, else the last credible one known."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from verification.sea.geodesy import Ints
+from verification.sql import Connection, parquet, script
+from verification.track.periods import DAY_US, each, ship_second
+from verification.track.tracklets import Fixes
+from verification.units import Floats
+
+
+def credible(imo: Ints, draught_m: Floats, ships: pd.DataFrame) -> Floats:
+    """NaN for a draught that the ship cannot float at. `ships` has each ship's limits."""
+    low_m, high_m = each(ships["min_draught_m"], imo), each(ships["max_draught_m"], imo)
+    return np.where((draught_m >= low_m) & (draught_m <= high_m), draught_m, np.nan)
+
+
+def from_statics(
+    con: Connection, files: Sequence[Path], claims: pd.DataFrame, ships: pd.DataFrame
+) -> pd.DataFrame:
+    """`imo`, `time_us` and `draught_m` of each change of draught in the static messages."""
+    senders = (
+        claims.assign(sender=claims["mmsi"].fillna(-claims["imo"]))
+        .groupby(["imo", "sender"], as_index=False)
+        .agg(first_day=("day", "min"), last_day=("day", "max"))
+    )
+    con.register("senders", senders.join(ships, on="imo"))
+    return con.sql(script(__file__, "static_draughts").format(statics=parquet(files))).df()
+
+
+def for_days(
+    statics: pd.DataFrame, tracklets: pd.DataFrame, first_day: int, last_day: int
+) -> pd.DataFrame:
+    """Each ship's last draught before these days, and its static messages during them."""
+    start_us, end_us = first_day * DAY_US, (last_day + 1) * DAY_US
+    stated = tracklets[["imo", "draught_time_us", "draught_m"]].dropna()
+    stated = stated.rename(columns={"draught_time_us": "time_us"})
+    earlier = pd.concat([frame[frame["time_us"] < start_us] for frame in (statics, stated)])
+    last = earlier.sort_values("time_us", kind="stable").drop_duplicates("imo", keep="last")
+    during = statics[statics["time_us"].between(start_us, end_us - 1)]
+    return pd.concat([last, during]).sort_values(["imo", "time_us"], kind="stable")
+
+
+def last_known(fixes: Fixes, others: pd.DataFrame) -> Floats:
+    """Fill the blank draughts of `fixes` from earlier ones, and from those of `for_days`."""
+    blank = np.isnan(fixes.draught_m)
+    if not blank.any() or (blank.all() and others.empty):
+        return fixes.draught_m
+    keys = ship_second(fixes.imo, fixes.time_us)
+    known = np.r_[0, ship_second(others["imo"], others["time_us"]), keys[~blank]]
+    order = np.argsort(known, kind="stable")
+    latest = order[np.searchsorted(known[order], keys[blank], side="right") - 1]
+    own = np.r_[0, others["imo"], fixes.imo[~blank]][latest] == fixes.imo[blank]
+    draught_m = fixes.draught_m.copy()
+    draught_m[blank] = np.where(
+        own, np.r_[0, others["draught_m"], draught_m[~blank]][latest], np.nan
+    )
+    return draught_m

@@ -1,0 +1,154 @@
+"""Position jumps: of a ship's tracklets, the sequence that one ship can have sailed.
+
+The track is the sequence with the most records. No fix is trusted for coming first.
+"""
+
+import numpy as np
+import pandas as pd
+
+from schemas.findings import Finding
+from schemas.settings.track import TrackSettings
+from verification.sea.geodesy import Bools, Ints, distance_nm
+from verification.track.periods import DAY_US, HOUR_US, Span
+from verification.track.tracklets import chains, reach_nm
+from verification.units import Floats
+
+_LOOK_BACK = 1000  # tracklets
+_HOURS_PER_MISSING_HOUR = 4  # the longer a jump, the more track it takes to be believed
+_WOVEN_RUNS = 3  # a tracklet that alternates this often with others is a second sender's
+_SHARED_RUNS = 8
+_PER_TRUST = 100.0  # records of a rival track that one step of trust outweighs
+_ASK = "The ship's logbook positions for those days"
+
+
+class _Ship:
+    """One ship's tracklets, in the order in which they start."""
+
+    def __init__(self, columns: dict[str, np.ndarray], settings: TrackSettings) -> None:
+        self.columns, self.settings = columns, settings
+        self.first_us, self.last_us = columns["first_time_us"], columns["last_time_us"]
+        self.records, self.top_speed_kn = columns["records"], columns["top_speed_kn"]
+        self.steps = np.arange(len(self.records) - 1)
+        self.follows = self.excess_nm(self.steps, self.steps + 1)[0] <= 0
+
+    def excess_nm(self, i: Ints, j: Ints) -> tuple[Floats, Floats]:
+        """How far tracklet j starts beyond reach of the end of i, and how far from it."""
+        c, step_us = self.columns, self.first_us[j] - self.last_us[i]
+        apart_nm = distance_nm(
+            c["last_lat"][i], c["last_lon"][i], c["first_lat"][j], c["first_lon"][j]
+        )
+        excess_nm = apart_nm - reach_nm(self.top_speed_kn[i], step_us, self.settings)
+        return np.where(step_us < 0, np.inf, excess_nm), apart_nm
+
+    def best(self, weight: Floats, reluctance: float) -> Bools:
+        """The heaviest sequence, by dynamic programming.
+
+        A step that cannot be sailed is allowed at a price, so that a fault in the clock or the
+        position, if it lasts, does not cost the ship the half of its year on one side.
+        """
+        per_hour = self.records.sum() / (24 * len(np.unique(self.first_us // DAY_US)))
+        step_nm = self.excess_nm(self.steps, self.steps + 1)[1].tolist()
+        follows = self.follows.tolist()
+        score, before, top = weight.copy(), [-1] * len(weight), 0
+        for j in range(1, len(weight)):
+            if top == j - 1 and follows[top]:
+                i, gain = top, score[top] - 1e-6 * step_nm[top]
+            else:
+                earlier = np.arange(max(j - _LOOK_BACK, 0), j)
+                earlier[0] = min(earlier[0], top)
+                excess_nm, apart_nm = self.excess_nm(earlier, np.array([j]))
+                missing_hours = reluctance * excess_nm / self.top_speed_kn[j]
+                price = np.where(excess_nm > 0, self.settings.jump_hours + missing_hours, 0)
+                # Of two sequences with as many records, the shorter is the likelier.
+                gains = score[earlier] - per_hour * price - 1e-6 * apart_nm
+                i, gain = int(earlier[gains.argmax()]), gains.max()
+            if gain > 0:
+                score[j] += gain
+                before[j] = i
+            if score[j] > score[top]:
+                top = j
+        kept = np.zeros(len(weight), dtype=bool)
+        while top >= 0:
+            kept[top], top = True, before[top]
+        return kept
+
+    def threads(self) -> Ints:
+        """Tracklets chained across midnights, as fixes are within a day."""
+
+        def joins(i: Ints, j: Ints) -> Bools:
+            soon = self.first_us[j] - self.last_us[i] <= self.settings.gap_hours * HOUR_US
+            return soon & (self.excess_nm(i, j)[0] <= 0)
+
+        follows = joins(self.steps, self.steps + 1)
+        return chains(follows, ~follows, joins)
+
+    def shared(self, kept: Bools) -> bool:
+        runs = self.columns["runs"][~kept]
+        return bool(runs[runs >= _WOVEN_RUNS].sum() >= _SHARED_RUNS)
+
+    def track(self) -> Bools:
+        kept = self.best(self.records.astype(float), _HOURS_PER_MISSING_HOUR)
+        if not self.shared(kept):
+            return kept
+        # With two senders, static data decide before numbers, and a jump is a change of ship.
+        thread = self.threads()
+        records = np.bincount(thread, self.records)
+        trust = np.zeros(len(records))
+        np.maximum.at(trust, thread, self.columns["trust"])
+        behind = np.maximum(trust[records >= _WOVEN_RUNS].max() - trust, 0)
+        weight = self.records / _PER_TRUST ** behind[thread]
+        kept = self.best(weight, 1e6)
+        # Nor may the track borrow from the other ship to bridge a gap of its own.
+        lost = np.bincount(thread, self.records * kept) < records / 2
+        return self.best(np.where(lost[thread], -np.inf, weight), 1e6) if (~lost).any() else kept
+
+
+def choose_tracks(
+    tracklets: pd.DataFrame, span: Span, settings: TrackSettings
+) -> tuple[Bools, list[Finding]]:
+    """Which tracklets are kept. They are in order of ship and start, with `top_speed_kn`."""
+    columns = {name: tracklets[name].to_numpy() for name in tracklets.columns}
+    imo, kept, findings = columns["imo"], np.ones(len(tracklets), dtype=bool), []
+    conflicts = ~_Ship(columns, settings).follows & (imo[1:] == imo[:-1])
+    for number in np.unique(imo[1:][conflicts]).tolist():
+        rows = slice(*np.searchsorted(imo, [number, number + 1]))
+        ship = _Ship({name: values[rows] for name, values in columns.items()}, settings)
+        kept[rows] = ship.track()
+        findings += _findings(number, ship, kept[rows], span)
+    return kept, findings
+
+
+def _findings(imo: int, ship: _Ship, kept: Bools, span: Span) -> list[Finding]:
+    day = ship.first_us // DAY_US
+    counted = (day >= span.first_day) & (day <= span.last_day)
+    lost, findings = ~kept & counted, []
+    hours = (ship.last_us - ship.first_us)[lost].sum() / HOUR_US
+    if lost.any():
+        what = f"{ship.records[lost].sum():,} records from {_day(day[lost][0])} to {_day(day[lost][-1])}"
+        if ship.shared(~lost):
+            message = (
+                f"Two tracks run side by side under this ship's identity. The one that its static "
+                f"data name was kept, or else the one with more records; {what} were set aside."
+            )
+            findings.append(Finding(imo, "shared_mmsi", "note", message, _ASK))
+        elif hours > ship.settings.gap_hours:
+            message = (
+                f"{what}, {hours:,.0f} h of track, lie out of reach of the rest and were set "
+                "aside. They may be another ship's, or the work of GNSS interference."
+            )
+            findings.append(Finding(imo, "track_set_aside", "note", message, _ASK))
+    order = np.flatnonzero(kept)
+    excess_nm, apart_nm = ship.excess_nm(order[:-1], order[1:])
+    if (jumps := np.flatnonzero((excess_nm > 0) & counted[order[1:]])).size:
+        worst = jumps[apart_nm[jumps].argmax()]
+        message = (
+            f"The track jumps and goes on from the new place ({len(jumps)} in all; the longest "
+            f"is {apart_nm[worst]:,.1f} nm, on {_day(day[order[worst + 1]])}). Both sides were "
+            "kept. The jump itself adds no distance and no fuel."
+        )
+        findings.append(Finding(imo, "track_broken", "note", message, _ASK))
+    return findings
+
+
+def _day(number: int) -> str:
+    return str(np.datetime64(int(number), "D"))

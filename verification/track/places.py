@@ -1,0 +1,43 @@
+"""Where a ship is, as the Fourth IMO GHG Study's operating phases tell places apart."""
+
+import numpy as np
+
+from schemas.settings.track import TrackSettings
+from verification.sea.geodesy import Bools, Ints
+from verification.sea.land import near_land
+from verification.sea.ports import nearest_port
+from verification.units import Floats
+
+OPEN_SEA, COAST, NEAR_PORT, PORT = range(4)
+
+_CELLS_PER_DEG = 240  # a quarter of a mile
+_COARSE_PER_DEG = 4
+
+
+def zones(lat: Floats, lon: Floats, sog_kn: Floats, tanker: Bools, settings: TrackSettings) -> Ints:
+    """The zone of each point of a track. `COAST` is sought only where it changes the phase."""
+    zone = np.full(len(lat), OPEN_SEA)
+    half_coarse_nm = 60 / _COARSE_PER_DEG * np.sqrt(0.5)
+    radius_nm = max(settings.port_radius_nm, settings.tanker_port_radius_nm)
+
+    *coarse, cell = _cells(lat, lon, _COARSE_PER_DEG)
+    away_nm = nearest_port(*coarse)["distance_nm"].to_numpy()
+    close = np.flatnonzero((away_nm <= radius_nm + half_coarse_nm)[cell])
+    slow = np.flatnonzero((sog_kn > settings.anchor_speed_kn) & (sog_kn <= settings.sea_speed_kn))
+    if len(slow):
+        *fine, cell = _cells(lat[slow], lon[slow], _CELLS_PER_DEG)
+        zone[slow[near_land(*fine, settings.coast_nm)[cell]]] = COAST
+    if len(close):
+        *fine, cell = _cells(lat[close], lon[close], _CELLS_PER_DEG)
+        away_nm = nearest_port(*fine)["distance_nm"].to_numpy()[cell]
+        zone[close[tanker[close] & (away_nm <= settings.tanker_port_radius_nm)]] = NEAR_PORT
+        zone[close[away_nm <= settings.port_radius_nm]] = PORT
+    return zone
+
+
+def _cells(lat: Floats, lon: Floats, per_deg: int) -> tuple[Floats, Floats, Ints]:
+    """The centres of the cells that a track passes through, and the one that each point is in."""
+    row, column = np.floor(lat * per_deg), np.floor(lon * per_deg)
+    enters = np.ones(len(row), dtype=bool)
+    enters[1:] = (row[1:] != row[:-1]) | (column[1:] != column[:-1])
+    return (row[enters] + 0.5) / per_deg, (column[enters] + 0.5) / per_deg, enters.cumsum() - 1

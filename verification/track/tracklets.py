@@ -1,0 +1,140 @@
+"""Tracklets: fixes that can only be one ship's, because each is within reach of the last.
+
+They never cross midnight, so they are the same however the year is cut into windows.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from schemas.settings.track import TrackSettings
+from verification.sea.geodesy import NM_PER_DEG, Bools, Ints, distance_nm
+from verification.track.periods import DAY_US, HOUR_US
+from verification.units import Floats
+
+Joins = Callable[[Ints, Ints], Bools]
+
+_LOOK_AHEAD = ((2, 4), (4, 12), (12, 65))  # a partner is sought this many items on, in rounds
+
+
+class Fixes(NamedTuple):
+    """Records with a usable position and speed, in order of ship and time."""
+
+    imo: Ints
+    time_us: Ints
+    lat: Floats
+    lon: Floats
+    sog_kn: Floats
+    draught_m: Floats
+    trust: Ints
+
+
+def reach_nm(top_speed_kn: Floats, step_us: Ints, settings: TrackSettings) -> Floats:
+    """How far apart two fixes of one ship can be."""
+    hours = step_us / HOUR_US + settings.clock_tolerance_s / 3600
+    return top_speed_kn * hours + settings.position_tolerance_nm
+
+
+def find_tracklets(fixes: Fixes, top_speed_kn: Floats, settings: TrackSettings) -> Ints:
+    """The tracklet of each fix, numbered in the order in which they start."""
+    imo, time_us, lat, lon = fixes[:4]
+    if not len(imo):
+        return imo
+    step_us = np.diff(time_us)
+    longest_us = settings.gap_hours * HOUR_US
+    cut = (np.diff(imo) != 0) | (np.diff(time_us // DAY_US) != 0) | (step_us > longest_us)
+    # A fix beside a cut stands alone: if it is wild, its neighbours must not fall with it.
+    cut = cut | np.r_[True, cut[:-1]][: len(cut)] | np.r_[cut[1:], True][: len(cut)]
+    group = np.r_[0, np.cumsum(cut)]
+
+    def joins(i: Ints, j: Ints) -> Bools:
+        reach = reach_nm(top_speed_kn[i], time_us[j] - time_us[i], settings)
+        return (group[i] == group[j]) & (distance_nm(lat[i], lon[i], lat[j], lon[j]) <= reach)
+
+    # The way along a meridian and then a parallel is never the shorter, and needs no sines.
+    at_most_nm = (np.abs(np.diff(lat)) + np.abs(np.diff(lon))) * NM_PER_DEG
+    follows = ~cut & (at_most_nm <= reach_nm(top_speed_kn[1:], step_us, settings))
+    unsure = np.flatnonzero(~cut & ~follows)
+    follows[unsure] = joins(unsure, unsure + 1)
+    return chains(follows, ~cut & ~follows, joins)
+
+
+def chains(follows: Bools, broken: Bools, joins: Joins) -> Ints:
+    """Number the chains in a sequence. Item i + 1 `follows` item i, or the step may be `broken`.
+
+    At a broken step each side seeks the nearest item that `joins` it. Two items are chained
+    only if each is the other's choice and no third chose either, so doubt ends a chain.
+    """
+    count, breaks = len(follows) + 1, np.flatnonzero(broken)
+    tails, successors = _nearest(breaks, 1, count, joins)
+    heads, predecessors = _nearest(breaks + 1, -1, count, joins)
+    follows = follows.copy()
+    follows[successors - 1] = follows[predecessors] = False
+    run = np.r_[0, np.cumsum(~follows)]
+
+    chosen = np.isin(tails * count + successors, predecessors * count + heads)
+    chosen &= _once(successors, successors) & _once(tails, predecessors)
+    first = np.arange(run[-1] + 1)
+    first[run[successors[chosen]]] = run[tails[chosen]]
+    while ((further := first[first]) != first).any():
+        first = further
+    numbers: Ints = np.unique(first, return_inverse=True)[1][run]
+    return numbers
+
+
+def _nearest(items: Ints, direction: int, count: int, joins: Joins) -> tuple[Ints, Ints]:
+    """The items that have a partner in this direction, and the nearest partner of each."""
+    partner = np.full(len(items), -1)
+    for offsets in _LOOK_AHEAD:
+        open_ = np.flatnonzero(partner < 0)
+        own = items[open_, None]
+        others = own + direction * np.arange(*offsets)
+        found = joins(*(own, np.clip(others, 0, count - 1))[::direction])
+        found &= (others >= 0) & (others < count)
+        partner[open_] = np.where(found.any(axis=1), others[:, 0] + direction * found.argmax(1), -1)
+    return items[partner >= 0], partner[partner >= 0]
+
+
+def _once(values: Ints, among: Ints) -> Bools:
+    among = np.sort(among)
+    once: Bools = np.searchsorted(among, values, "right") - np.searchsorted(among, values) == 1
+    return once
+
+
+def summarise(fixes: Fixes, tracklet: Ints) -> pd.DataFrame:
+    """A row for each tracklet: its size, its first and last fix, and its last draught."""
+    starts = np.flatnonzero(np.diff(tracklet, prepend=-1))
+    stops = np.r_[starts, len(tracklet)][1:]
+    stated = np.where(np.isnan(fixes.draught_m), -1, np.arange(len(tracklet)))
+    runs = pd.DataFrame(
+        {
+            "first": starts,
+            "last": stops - 1,
+            "records": stops - starts,
+            "trust": np.maximum.reduceat(fixes.trust, starts),
+            "stated": np.maximum.reduceat(stated, starts),
+        }
+    ).groupby(tracklet[starts])
+    whole = runs.agg(
+        {"first": "min", "last": "max", "records": "sum", "trust": "max", "stated": "max"}
+    )
+    first, last, stated = (whole[name].to_numpy() for name in ("first", "last", "stated"))
+    ends = {
+        f"{end}_{name}": getattr(fixes, name)[rows]
+        for end, rows in (("first", first), ("last", last))
+        for name in ("time_us", "lat", "lon", "sog_kn")
+    }
+    return pd.DataFrame(
+        {
+            "imo": fixes.imo[first],
+            "tracklet": whole.index,
+            "records": whole["records"],
+            "runs": runs.size(),
+            "trust": whole["trust"],
+            "draught_time_us": fixes.time_us[stated],
+            "draught_m": np.where(stated < 0, np.nan, fixes.draught_m[stated]),
+        }
+        | ends
+    )
