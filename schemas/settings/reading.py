@@ -45,6 +45,8 @@ class FileSettings(Section):
     """Encoding of text that is not Unicode, such as `cp1251`; by default cp949 or cp1252."""
     fuels: dict[str, str] = {}
     """The fuel behind a trade name, such as `{ ULSFO = "mdo" }`."""
+    imo_check_digit: bool = True
+    """Refuse a register or report with an IMO number whose check digit is wrong."""
 
     @field_validator("time_zone")
     @classmethod

@@ -17,6 +17,12 @@ from verification.units import KW_PER_HP, KW_PER_PS, M_PER_NM, M_S_PER_KN
 Kind = Literal["number", "integer", "hours", "text", "time", "date", "imo", "mmsi"]
 
 _TONNES = "t|mt|ton|tons|tonne|tonnes|metric tons|metric tonnes|m tonnes|톤"
+_FUEL_RATES = {
+    "t/day|t/d|mt/day|mt/d|t per day|mt per day|tpd|tonnes/day|tons/day|tonnes per day|t/24h": 1,
+    "t/h|t/hr|mt/h|mt/hr|tph": 24,
+    "kg/h|kg/hr|kg per hour": 0.024,
+    "kg/day|kg/d": 0.001,
+}
 
 # For each unit that the product works in: the spellings of a unit, and its size in that one.
 _UNITS: dict[str, dict[str, float]] = {
@@ -37,8 +43,8 @@ _UNITS: dict[str, dict[str, float]] = {
     "kW": {"kw": 1, "mw": 1000, "ps|cv|마력": KW_PER_PS, "hp|bhp|shp": KW_PER_HP},
     "kWh": {"kwh": 1, "mwh": 1000},
     "t": {_TONNES: 1, "kg": 0.001, "long tons": 1.0160469},
-    "t/day": {"t/day|t/d|mt/day|mt/d|t per day|tpd": 1, "t/h": 24, "kg/h|kg per hour": 0.024},
-    "kg/h": {"kg/h|kg per hour": 1, "t/h": 1000, "t/day|t/d|mt/day|t per day": 1000 / 24},
+    "t/day": _FUEL_RATES,
+    "kg/h": {names: size * 1000 / 24 for names, size in _FUEL_RATES.items()},
     "g/kWh": {"g/kwh": 1, "g/psh": 1 / KW_PER_PS, "g/hph|g/bhph": 1 / KW_PER_HP},
     "MJ/kg": {"mj/kg": 1, "kj/kg": 0.001},
     "h": {"h|hr|hrs|hour|hours|hh:mm|h:mm|hh:mm:ss|시간": 1, "min|minutes": 1 / 60, "days": 24},
@@ -65,6 +71,8 @@ class Column:
     """Values are converted to this from the unit that the header states."""
     required: bool = False
     """The file must have the column. Its cells may still be blank."""
+    large: bool = False
+    """Values are never under a hundred, so that 52.000 can only be thousands."""
 
 
 @dataclass(frozen=True)
@@ -222,12 +230,17 @@ def match_columns(
         else:
             matches = [m for column in columns if (m := match_header(header, position, column))]
         if matches:
-            # A name as it stands beats another name with a unit after it.
-            best = min(matches, key=lambda match: len(match.stated))
+            best = min(matches, key=_misfit)
             found.setdefault(best.column.name, []).append(best)
     for matches in found.values():
         matches.sort(key=lambda match: (match.is_local, match.rank))
     return found
+
+
+def _misfit(match: Match) -> tuple[int, int]:
+    """A column that the stated unit suits comes first; then a name as it stands, with no unit."""
+    unsuited = [w for w in match.stated if is_unit(w) and not unit_factor(w, match.column.unit)]
+    return len(unsuited), len(match.stated)
 
 
 def missing_columns(where: str, missing: Sequence[str], headers: Sequence[str]) -> InputError:

@@ -32,6 +32,16 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
+def marks_of_thousands(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that `texts` prove, if each is a hundred or more: 52.000 proves a comma."""
+    return {"," if "." in t else "." for t in texts if is_ambiguous(t) and len(t) < len("100.000")}
+
+
+def is_ambiguous(text: str) -> bool:
+    """True for 1,234 and 1.234."""
+    return bool(_EITHER.fullmatch(text.replace("−", "-")))
+
+
 def read_number(text: str, decimal: str | None) -> float:
     """`text` as a number. `decimal` settles 1,234 and 1.234. ValueError says what is wrong."""
     text = text.replace("−", "-")
@@ -50,6 +60,16 @@ def read_number(text: str, decimal: str | None) -> float:
         if _PLAIN.fullmatch(digits) and math.isfinite(value := float(digits)):
             return value
     raise ValueError("is not a number")
+
+
+def split_engines(text: str) -> list[tuple[int, str]]:
+    """The count and power of each kind of engine in `2 x 4000 + 900`; none for a lone figure."""
+    terms = [
+        re.fullmatch(r"(?:([1-9]) ?[x×*] ?)?(\d[^x×*]*?)(?: ?[x×*] ?([1-9]))?", term.strip(), re.I)
+        for term in re.split(r"(?<![eE])\+", text)
+    ]
+    engines = [(int(term[1] or term[3] or 1), term[2]) for term in terms if term]
+    return engines if len(engines) == len(terms) and engines != [(1, text)] else []
 
 
 def read_duration(text: str) -> float | None:
@@ -86,3 +106,9 @@ def has_valid_check_digit(imo: int) -> bool:
     """The last digit is that of the sum of the first six times 7, 6, ... 2 (IMO A.1117(30))."""
     *digits, check = map(int, str(imo))
     return sum(digit * (7 - place) for place, digit in enumerate(digits)) % 10 == check
+
+
+def read_checked_imo(text: str) -> int:
+    if not has_valid_check_digit(imo := read_imo(text)):
+        raise ValueError("fails the check digit of an IMO number; look for a mistyped digit")
+    return imo

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -118,7 +118,8 @@ class Cells:
     sheet: Sheet
     columns: Sequence[Column]
     faults: list[Fault] = field(default_factory=list)
-    units: dict[str, str] = field(default_factory=dict)
+    used: dict[int, tuple[str, str]] = field(default_factory=dict)
+    """By position, what each column that was read stands for, and its unit or zone."""
 
     def __post_init__(self) -> None:
         self.name, self.settings = self.sheet.name, self.part.settings
@@ -153,13 +154,7 @@ class Cells:
 
     def typed(self) -> pd.DataFrame:
         """Every column asked for, blank where the sheet lacks it."""
-        frame = {}
-        for column in self.columns:
-            if match := self.matches.get(column.name):
-                self._refuse_twins(match)
-                frame[column.name] = self.convert(match)
-            else:
-                frame[column.name] = pd.Series(None, self.text.index, _DTYPES[column.kind])
+        frame = {column.name: self.column(column.name) for column in self.columns}
         self.faults.sort(key=lambda fault: fault.row)
         return pd.DataFrame(frame, self.text.index)
 
@@ -173,23 +168,52 @@ class Cells:
                 )
 
     def convert(self, match: Match) -> "pd.Series[Any]":
-        """One column in its type and unit. Each distinct text is read once."""
-        codes, distinct = pd.factorize(self._text_of(match))
-        texts = distinct.tolist()
-        if match.column.kind != "text":
-            texts = [t if t.isascii() else unicodedata.normalize("NFKC", t) for t in texts]
-        read = self._reader(match, texts)
-        values: list[Any] = [None] * len(texts)
+        """One column in its type and unit."""
+        text = self._text_of(match)
+        return self.read(match, self._reader(match, text), _DTYPES[match.column.kind], text)
+
+    def read(
+        self,
+        match: Match,
+        parse: Callable[[str], Any],
+        dtype: Any = object,
+        text: "pd.Series[str] | None" = None,
+    ) -> "pd.Series[Any]":
+        """A column, or `text` in its place, through `parse`. Each distinct text is parsed once."""
+        text = self.text[match.position] if text is None else text
+        self.used.setdefault(match.position, (match.column.name, ""))
+        codes, distinct = pd.factorize(text)
+        values: list[Any] = [None] * len(distinct)
         problems = {}
-        for code, text in enumerate(texts):
+        for code, cell in enumerate(distinct.tolist()):
+            if match.column.kind != "text" and not cell.isascii():
+                cell = unicodedata.normalize("NFKC", cell)
             try:
-                values[code] = None if numbers.is_blank(text) else read(text)
+                values[code] = None if numbers.is_blank(cell) else parse(cell)
             except ValueError as error:
-                problems[code] = f"{text[:60]!r} {error}"
-        for place in np.flatnonzero(np.isin(codes, list(problems))):
-            self.fault(int(self.text.index[place]), match, problems[codes[place]])
-        typed = pd.Series(values, dtype=_DTYPES[match.column.kind])
-        return typed.take(codes).set_axis(self.text.index)
+                problems[code] = f"{cell[:60]!r} {error}"
+        if problems:
+            for place in np.flatnonzero(np.isin(codes, list(problems))):
+                self.fault(int(text.index[place]), match, problems[codes[place]])
+        return pd.Series(pd.array(values, dtype=dtype).take(codes), text.index, dtype)
+
+    def column(self, name: str) -> "pd.Series[Any]":
+        """The column asked for under `name`, blank if the sheet lacks it."""
+        if match := self.matches.get(name):
+            self._refuse_twins(match)
+            return self.convert(match)
+        kind = next(column.kind for column in self.columns if column.name == name)
+        return pd.Series(None, self.text.index, _DTYPES[kind])
+
+    def clock(self, match: Match) -> Clock:
+        """How the column's dates and times are read."""
+        zone = match.zone(self.settings, self.name)[0] if match.column.kind == "time" else UTC
+        self.used[match.position] = (match.column.name, str(zone))
+        return Clock(match.date_order or self._order, zone)
+
+    def unread(self) -> list[int]:
+        """The positions of the columns that hold something and have not been read."""
+        return [p for p in self.text if p not in self.used and (self.text[p] != "").any()]
 
     def fault(self, row: int, match: Match, problem: str) -> None:
         self.faults.append(Fault(self.name, row, match.column.name, match.header, problem))
@@ -203,15 +227,19 @@ class Cells:
                 return (self.text[dates["date"][0].position] + " " + text).str.strip()
         return text
 
-    def _reader(self, match: Match, texts: list[str]) -> Callable[[str], Any]:
+    def _reader(self, match: Match, text: "pd.Series[str]") -> Callable[[str], Any]:
         kind = match.column.kind
         if kind in ("time", "date"):
-            zone = match.zone(self.settings, self.name)[0] if kind == "time" else UTC
-            return partial(_read_moment, Clock(match.date_order or self._order, zone), kind)
+            return partial(_read_moment, self.clock(match), kind)
         if kind in ("number", "integer", "hours"):
-            self.units[match.column.name], factor = match.unit(self.settings, self.name)
-            marks = numbers.decimal_marks(texts)
-            decimal = self.settings.decimal or (marks.pop() if len(marks) == 1 else self._decimal)
+            unit, factor = match.unit(self.settings, self.name)
+            self.used[match.position] = (match.column.name, unit)
+
+            @cache
+            def decimal() -> str | None:
+                marks = numbers.decimal_marks(text.unique().tolist())
+                return self.settings.decimal or (marks.pop() if len(marks) == 1 else self._decimal)
+
             return partial(_read_quantity, match.column, factor, decimal)
         return {"imo": numbers.read_imo, "mmsi": numbers.read_mmsi, "text": _read_text}[kind]
 
@@ -227,6 +255,9 @@ class Cells:
         """The mark that the sheet's other numbers prove, or that goes with its delimiter."""
         sample = self.text.head(5000).to_numpy().ravel()
         marks = numbers.decimal_marks(set(sample))
+        if not marks:
+            large = [m.position for m in self.matches.values() if m.column.large]
+            marks = numbers.marks_of_thousands(set(self.text[large].to_numpy().ravel()))
         if len(marks) == 1:
             return marks.pop()
         return "." if not marks and self.sheet.delimiter in ("", ",") else None
@@ -247,13 +278,17 @@ def _read_moment(clock: Clock, kind: str, text: str) -> datetime:
     return moment.replace(hour=0, minute=0, second=0, microsecond=0, tzinfo=None)
 
 
-def _read_quantity(column: Column, factor: float, decimal: str | None, text: str) -> float:
+def _read_quantity(
+    column: Column, factor: float, decimal: Callable[[], str | None], text: str
+) -> float:
     if column.kind == "hours" and (hours := numbers.read_duration(text)) is not None:
         return hours
     split = text[-1].isalpha() and re.fullmatch(r"([^a-zA-Z]*\d) ?([a-zA-Z].*)", text)
     if split and (own := unit_factor(split[2], column.unit)):
         text, factor = split[1], own
-    value = numbers.read_number(text, decimal) * factor
+    if column.unit == "kW" and (engines := numbers.split_engines(text)):
+        return sum(n * _read_quantity(column, factor, decimal, each) for n, each in engines)
+    value = numbers.read_number(text, decimal() if numbers.is_ambiguous(text) else None) * factor
     if column.kind != "integer":
         return value
     if not value.is_integer() or abs(value) > 2**53:

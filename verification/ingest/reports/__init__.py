@@ -1,0 +1,114 @@
+"""Read what the companies report: totals, logs and bunker notes, in any mix of files.
+
+A figure that cannot be read stops the run, since going on would make a ship's total smaller. A
+report that can be read is taken as it stands, for the verdict to find its contradictions.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from schemas.findings import Finding, Problem
+from schemas.reported import BUNKERS, LOG, REPORTED
+from schemas.settings.reading import InputSettings
+from schemas.table import conform
+from verification.errors import InputError
+from verification.ingest.files import find_files
+from verification.ingest.reading import Reading, describe
+from verification.ingest.reports.assembly import assemble
+from verification.ingest.reports.bunkers import read_deliveries
+from verification.ingest.reports.columns import recognise, report_columns
+from verification.ingest.reports.periods import year_of
+from verification.ingest.reports.rows import read_rows
+from verification.ingest.reports.sheet import Remarks, ReportSheet
+from verification.ingest.tables import Cells, open_cells, refuse
+from verification.ingest.vocabulary import FuelName
+
+__all__ = ["Reports", "read_reports"]
+
+
+@dataclass(frozen=True)
+class Reports:
+    reported: pd.DataFrame
+    log: pd.DataFrame
+    bunkers: pd.DataFrame
+    yearly_findings: list[tuple[int, Finding]]
+    problems: list[Problem]
+    readings: list[Reading] = field(default_factory=list)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for _, finding in self.yearly_findings]
+
+    def years(self) -> list[int]:
+        """The years that have a report. A report belongs to the year that holds its middle."""
+        return sorted(map(int, year_of(self.reported).unique()))
+
+    def of_year(self, year: int) -> "Reports":
+        return Reports(
+            self.reported[year_of(self.reported) == year].reset_index(drop=True),
+            self.log[year_of(self.log) == year].reset_index(drop=True),
+            self.bunkers[self.bunkers["date"].dt.year == year].reset_index(drop=True),
+            [dated for dated in self.yearly_findings if dated[0] == year],
+            self.problems,
+            self.readings,
+        )
+
+
+def read_reports(paths: Sequence[Path], settings: InputSettings) -> Reports:
+    """The reports of all years in files, folders and globs. One error lists every fault."""
+    faults: list[object] = []
+    sheets: list[ReportSheet] = []
+    remarks, readings = Remarks(), []
+    for path in find_files(paths):
+        with _gathering(faults):
+            sheets += _sheets(path, settings)
+    if sheets and not faults and not any(s.has_fuel or s.fuel.untyped for s in sheets):
+        raise sheets[0].missing("hfo_t or another fuel")
+    # Deliveries come first, since a log may name its fuel by the delivery note.
+    deliveries, rows, notes = [], [], {}
+    for sheet in sorted(sheets, key=lambda sheet: not sheet.is_deliveries):
+        with _gathering(faults):
+            sheet.check_columns()
+            if sheet.is_deliveries:
+                found, layout = read_deliveries(sheet, remarks), "bunker deliveries and stock"
+                deliveries.append(found)
+                numbered = zip(found["imo"], found["note_number"], found["fuel"], strict=True)
+                notes |= {(imo, number): FuelName(fuel) for imo, number, fuel in numbered}
+            else:
+                found, layout = read_rows(sheet, notes, remarks)
+                rows.append(found)
+            readings.append(describe(sheet.cells, layout))
+        faults += sorted(dict.fromkeys(sheet.cells.faults), key=lambda fault: fault.row)
+    refuse(faults)
+    reported, log, bunkers = assemble(rows, deliveries, remarks)
+    return Reports(
+        conform(reported, REPORTED),
+        conform(log, LOG),
+        conform(bunkers, BUNKERS),
+        list(dict.fromkeys(remarks.findings)),
+        remarks.problems,
+        readings,
+    )
+
+
+@contextmanager
+def _gathering(faults: list[object]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        faults.append(error)
+
+
+def _sheets(path: Path, settings: InputSettings) -> list[ReportSheet]:
+    """The sheets of a file that hold reports. There must be one."""
+    pairs = open_cells(path, settings, partial(recognise, settings.for_file(path)))
+    found = [ReportSheet(Cells(*pair, report_columns())) for pair in pairs]
+    if not found:
+        raise InputError(f"{path}: the file is empty. It needs at least a header.")
+    reports = [sheet for sheet in found if sheet.is_report]
+    return reports or [max(found, key=lambda sheet: len(sheet.cells.matches))]

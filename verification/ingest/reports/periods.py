@@ -1,0 +1,227 @@
+"""The period that each row of a report covers."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+from functools import cache, partial
+from typing import Any
+
+import pandas as pd
+
+from verification.ingest import numbers
+from verification.ingest.headers import Match
+from verification.ingest.reports.columns import MOMENTS, SPANS
+from verification.ingest.tables import Cells
+from verification.ingest.times import Clock, has_time_of_day, settle_order
+
+DAY = pd.Timedelta(days=1).as_unit("us")
+TICK = pd.Timedelta(1, "us").as_unit("us")
+_UTC = "datetime64[us, UTC]"
+_LAST_MINUTE = pd.Timedelta(hours=23, minutes=59)
+_RANGE = re.compile(r" *[~\u2013\u2014] *| +(?:-|to|until) +|(?<=[./]\d{4})-(?=\d)", re.IGNORECASE)
+
+
+def year_of(rows: pd.DataFrame) -> "pd.Series[int]":
+    """The year that holds the middle of each period."""
+    start, end = rows["start_time"], rows["end_time"]
+    return (start + (end - start) / 2 - TICK).fillna(end - TICK).dt.year
+
+
+class Calendar:
+    """The date columns of one sheet."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells = cells
+        self.found: dict[str, Match] = {}
+        for name in (*MOMENTS, *SPANS):
+            # `From` and `To` may as well be ports.
+            dated = (m for m in cells.candidates.get(name, []) if name == "month" or self._dated(m))
+            if match := next(dated, None):
+                self.found[name] = match
+
+    def _dated(self, match: Match) -> bool:
+        texts = [text for text in self.cells.text[match.position].unique() if text]
+        plain = match.rank <= 0 or "date" in match.header.lower()
+        return plain or not texts or any(re.search(r"\d.*\d.*\d", text) for text in texts)
+
+    def has(self, *names: str) -> bool:
+        return not self.found.keys().isdisjoint(names)
+
+    def positions(self) -> list[int]:
+        return [match.position for match in self.found.values()]
+
+    def form(self, imo: "pd.Series[Any]") -> str:
+        """`range`, `span` or `single`: two dates, a named period, or one date. Else empty."""
+        starts, ends = self.has("start_date", "start_time"), self.has("end_date", "end_time")
+        if starts and ends:
+            return "range"
+        if starts or ends:
+            return ""
+        if self.has("date") and self.has(*SPANS):  # perhaps only the day that it was sent
+            dates = self.cells.text[self.found["date"].position]
+            return "single" if (dates.groupby(imo).nunique() > 1).any() else "span"
+        return "span" if self.has(*SPANS) else "single" if self.has("date", "time") else ""
+
+    def periods(self, form: str, imo: "pd.Series[Any]") -> pd.DataFrame:
+        """`start_time` and `end_time`. A row that is only stamped with a time may have no start."""
+        if form == "single":
+            return self._single(imo)
+        start, end = self._range(imo) if form == "range" else self._span()
+        return pd.DataFrame({"start_time": start, "end_time": end})
+
+    def days(self) -> "pd.Series[Any]":
+        """The day of each row of a list of deliveries."""
+        name = "delivery_date" if self.has("delivery_date") else "date"
+        return self._moments(name, "")["day"].dt.tz_localize(None)
+
+    def _range(self, imo: "pd.Series[Any]") -> tuple["pd.Series[Any]", "pd.Series[Any]"]:
+        first, last = (
+            self._moments("start_date", "start_time"),
+            self._moments("end_date", "end_time"),
+        )
+        start, end = first["day"], last["day"] + DAY
+        if first["timed"].any() or last["timed"].any() or not self.has("end_date"):
+            # Midnight is a date, unless the ship's other rows give times of day.
+            timed = (first["timed"] | last["timed"]).groupby(imo).transform("any")
+            timed = timed.fillna(False).astype(bool) | (not self.has("end_date"))
+            mostly = last["timed"].groupby(imo).transform("mean") >= 0.5
+            start = start.mask(timed & first["clocked"], first["instant"])
+            end = end.mask(timed & (last["clocked"] | mostly), last["instant"])
+        if imo.duplicated().any():
+            end = end.mask(_ends_are_next_starts(imo, start, end), end - DAY)
+        match = self.found.get("end_date") or self.found["end_time"]
+        instant = (end == start) & (last["timed"] | first["timed"])
+        for row in end.index[(end <= start) & ~instant]:
+            self.cells.fault(row, match, f"is before the start, {start[row]:%Y-%m-%d}")
+        return start, end
+
+    def _single(self, imo: "pd.Series[Any]") -> pd.DataFrame:
+        moments = self._moments("date", "time")
+        stamped = moments["timed"].any() or "elapsed_hours" in self.cells.matches
+        if not (stamped and (moments["clocked"].any())):
+            return pd.DataFrame({"start_time": moments["day"], "end_time": moments["day"] + DAY})
+        elapsed = pd.to_timedelta(self.cells.column("elapsed_hours").clip(0, 8784), unit="h")
+        end = moments["instant"]
+        start = (end - elapsed.dt.round("s")).astype(_UTC)
+        return pd.DataFrame({"start_time": start, "end_time": end, "stamped": True}, imo.index)
+
+    def _span(self) -> tuple["pd.Series[Any]", "pd.Series[Any]"]:
+        match = next(self.found[name] for name in SPANS if name in self.found)
+        text = self.cells.text[match.position]
+        self._require(match, text)
+        if (year := self.found.get("year")) and year is not match:
+            self.cells.used[year.position] = ("year", "")
+            dated = text.str.contains(r"\d{4}") | (text == "")
+            text = text.where(dated, text + " " + self.cells.text[year.position])
+        ends = (end for cell in text.unique() for end in _RANGE.split(cell))
+        spans = self.cells.read(match, partial(_read_span, self._clock(match, ends)), text=text)
+        self.cells.used[match.position] = (match.column.name, "")
+        start, end = (
+            pd.Series([span and span[side] for span in spans], text.index, _UTC) for side in (0, 1)
+        )
+        return start, end
+
+    def _moments(self, date_name: str, time_name: str) -> pd.DataFrame:
+        """Each row's `day` and `instant`; `clocked` if it has a time, `timed` if not midnight."""
+        cells = self.cells
+        match = self.found.get(date_name) or self.found[time_name]
+        text = cells.text[match.position]
+        self._require(match, text)
+        dates = (self.found[name] for name in MOMENTS if name in self.found)
+        clock = self._clock(match, (t for m in dates for t in cells.text[m.position].unique()))
+        if (hour := self.found.get(time_name)) and hour is not match:
+            zone, stated_by = hour.zone(cells.settings, cells.name)
+            clock = Clock(clock.order, zone) if stated_by == "the header" else clock
+            cells.used[hour.position] = (time_name, str(clock.zone))
+            text = text + "\n" + cells.text[hour.position]
+            text = text.mask(cells.text[match.position].map(numbers.is_blank).astype(bool), "")
+        cells.used[match.position] = (match.column.name, str(clock.zone))
+        parse = cache(partial(_read_moment, clock))
+        count = len(cells.faults)
+        wall = cells.read(match, lambda t: parse(t)[0].replace(tzinfo=UTC), _UTC, text)
+        faults = cells.faults[count:]
+        instant = cells.read(match, lambda t: parse(t)[0].astimezone(UTC), _UTC, text)
+        clocked = cells.read(match, lambda t: parse(t)[1], "boolean", text)
+        cells.faults[count:] = faults
+        day = wall.dt.normalize()
+        late = wall - day >= _LAST_MINUTE  # 23:59 stands for the end of the day
+        return pd.DataFrame(
+            {
+                "day": day,
+                "instant": instant.mask(late, instant + (day + DAY - wall)),
+                "clocked": clocked.fillna(False).astype(bool),
+                "timed": (wall > day) & ~late,
+            }
+        )
+
+    def _clock(self, match: Match, texts: Iterable[str]) -> Clock:
+        settings, where = self.cells.settings, self.cells.name
+        stated = next((m.date_order for m in (match, *self.found.values()) if m.date_order), None)
+        order = stated or settings.date_order or settle_order(texts, where)
+        return Clock(order, match.zone(settings, where)[0])
+
+    def _require(self, match: Match, text: "pd.Series[str]") -> None:
+        for row in text.index[text.isin(list(filter(numbers.is_blank, text.unique())))]:
+            self.cells.fault(row, match, "is blank; give the date")
+
+
+def _ends_are_next_starts(
+    imo: "pd.Series[Any]", start: "pd.Series[Any]", end: "pd.Series[Any]"
+) -> "pd.Series[bool]":
+    """True for a ship whose rows run 1 to 2 May, 2 to 3 May, or from each first of a month to the
+    next: its last dates are not inclusive."""
+    rows = pd.DataFrame({"imo": imo, "start": start, "last": end - DAY})
+    steps = rows.dropna().drop_duplicates().sort_values(["imo", "start"])
+    chained = steps["last"] == steps.groupby("imo")["start"].shift(-1)
+    regular = (steps["last"] - steps["start"] == DAY) | (
+        (steps["last"].dt.day == 1) & (steps["last"] > steps["start"])
+    )
+    ships = pd.DataFrame({"chained": chained, "regular": regular}).groupby(steps["imo"]).mean()
+    return imo.isin(ships.index[(ships["regular"] == 1) & (ships["chained"] >= 0.5)]).astype(bool)
+
+
+def _read_moment(clock: Clock, text: str) -> tuple[datetime, bool]:
+    """From a date and, after a line break, a time of day. Also whether there is a time of day."""
+    date, _, hour = text.partition("\n")
+    try:
+        if re.search(r"\d{4}.\d|\d.\d{4}", hour):  # the time column has the date too
+            date = hour
+        elif not numbers.is_blank(hour):
+            date = f"{clock.read(date):%Y-%m-%d} {hour.zfill(4)}"
+        moment = clock.read(date)
+    except ValueError:
+        raise ValueError("is not a date such as 2024-03-31, or 2024-03-31 14:30") from None
+    if re.search(r"[ T]24[:.]?00", date):
+        moment -= timedelta(seconds=1)
+    return moment, has_time_of_day(date)
+
+
+def _read_span(clock: Clock, text: str) -> tuple[datetime, datetime]:
+    """From `2024`, `Q1 2024`, `2024-03`, `March 2024` or two dates."""
+    year = re.search(r"(?<!\d)(19[89]\d|2,?[01]\d\d)(?!\d)(\.0+$)?", text)
+    rest = re.sub(r"^(CY|FY)?[\W년]*|[\W년월]*$", "", text.replace(year[0], "", 1)) if year else ""
+    try:
+        if len(ends := _RANGE.split(text)) == 2:
+            first, last = (clock.read(end).replace(tzinfo=UTC) for end in ends)
+            if first <= last:
+                return first, pd.Timestamp(last).normalize().to_pydatetime() + timedelta(days=1)
+        elif year:
+            month, months = _months(rest, clock)
+            start = datetime(int(year[1].replace(",", "")), month, 1, tzinfo=UTC)
+            years, month = divmod(month + months - 1, 12)
+            return start, start.replace(year=start.year + years, month=month + 1)
+    except ValueError:
+        pass
+    raise ValueError("is not a period such as 2024, 2024-03 or 2024-01-01 to 2024-06-30")
+
+
+def _months(text: str, clock: Clock) -> tuple[int, int]:
+    """The first month of a part of a year, and how many it has."""
+    if not text:
+        return 1, 12
+    if part := re.fullmatch(r"([QH])([1-4])", text.upper()):
+        months = 3 if part[1] == "Q" else 6
+        return (int(part[2]) - 1) * months + 1, months
+    if number := re.fullmatch(r"(\d\d?)(-01)?", text):  # a spreadsheet makes a month its first day
+        return int(number[1]), 1
+    return clock.read(f"1 {text} 2000").month, 1

@@ -1,0 +1,219 @@
+"""Read one sheet of a report file, whatever its layout."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from schemas.findings import Finding, Problem
+from schemas.fuels import FUELS
+from verification.errors import InputError
+from verification.ingest import numbers
+from verification.ingest.headers import key, match_columns, missing_columns
+from verification.ingest.register import register_columns
+from verification.ingest.reports.columns import TRAVEL
+from verification.ingest.reports.fuel_columns import find_fuel_columns, holds_figures
+from verification.ingest.reports.periods import Calendar
+from verification.ingest.tables import Cells
+from verification.ingest.vocabulary import TOTAL
+
+ASK_FOR_CORRECTION = "A corrected report, with the summary of collected data."
+
+_IMO_IN_TEXT = re.compile(r"(?<!\d)(IMO\W*(?:number|no|nr|번호)?\W*)?([1-9]\d{6})(?!\d)", re.I)
+_DELIVERIES = re.compile(r"bunker|bdn|deliver|수급|급유", re.IGNORECASE)
+
+
+@dataclass
+class Remarks:
+    """What reading has to say, short of refusing a file."""
+
+    findings: list[tuple[int, Finding]] = field(default_factory=list)
+    """Each with its year."""
+    problems: list[Problem] = field(default_factory=list)
+
+    def add(self, year: Any, finding: Finding) -> None:
+        self.findings.append((int(year), finding._replace(imo=int(finding.imo))))
+
+
+class ReportSheet:
+    """A sheet, with its ships, dates and fuel columns found."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells, self.name = cells, cells.name
+        self.calendar = Calendar(cells)
+        self.taken = {match.position for found in cells.candidates.values() for match in found}
+        headers = cells.sheet.headers
+        # Appendix IX repeats the ship's particulars, and `Ship type` is no type of fuel.
+        particulars = [c for c in register_columns() if not c.name.endswith("_fuel")]
+        for found in match_columns(headers, particulars, cells.settings).values():
+            self.taken |= {m.position for m in found if not self._may_be_fuel(m.header)}
+        self.fuel = find_fuel_columns(cells, self.taken)
+        self.totals = cells.text.iloc[:0]
+        """The rows that add up other rows."""
+
+    @staticmethod
+    def _may_be_fuel(header: str) -> bool:
+        return bool(
+            re.fullmatch(r"(mainengines?|me|auxiliaryengines?|주기관)(m?t|kg|톤)?", key(header))
+        )
+
+    @property
+    def has_fuel(self) -> bool:
+        return bool(self.fuel.masses or self.fuel.errors)
+
+    @property
+    def is_report(self) -> bool:
+        """False for a workbook's notes, lists of codes and register."""
+        figures = [column.position for column in (*self.fuel.masses, *self.fuel.untyped)]
+        figures += [self.cells.matches[name].position for name in TRAVEL if self.has(name)]
+        if self.has("imo") and self.calendar.found:
+            return bool(figures or self.fuel.errors)
+        filled = any(holds_figures(self.cells, position) for position in figures)
+        return filled and (self.has("imo") or bool(self.calendar.found))
+
+    def has(self, *names: str) -> bool:
+        return not self.cells.matches.keys().isdisjoint(names)
+
+    @property
+    def is_deliveries(self) -> bool:
+        """True for a list of bunker deliveries and stock readings."""
+        dated = self.calendar.has("date", "delivery_date")
+        roles = {column.role for column in self.fuel.masses}
+        if not dated or self.has(*TRAVEL, "start_date", "elapsed_hours") or "burnt" in roles:
+            return False
+        words = " ".join([self.cells.sheet.title, PurePath(self.name).name])
+        if self.has("delivery_date", "note_number") or roles - {""} or _DELIVERIES.search(words):
+            return True
+        texts = (text for place in self.label_positions for text in self.cells.text[place].unique())
+        return any(re.search(r"opening|closing|deliver|bunker|기초|기말", t, re.I) for t in texts)
+
+    @property
+    def label_positions(self) -> list[int]:
+        """The columns that may say in words what a row is."""
+        figures = {column.position for column in self.fuel.masses}
+        named = {column.named_by.position for column in self.fuel.masses if column.named_by}
+        headers = self.cells.sheet.headers
+        names = {p for p, header in enumerate(headers) if re.search("name|port|suppl", key(header))}
+        return [p for p in self.cells.text if p not in figures | named | names]
+
+    def check_columns(self) -> None:
+        """Raise one error for what is wrong with the headers."""
+        errors = list(self.fuel.errors)
+        if not self.fuel.masses and not errors:
+            errors = [
+                f"{self.name}, column {column.header!r} does not say which fuel it is. Add a "
+                f'column `Fuel type`, or set `columns = {{ hfo_t = "{column.header}" }}` under '
+                "[input] in aisfuel.toml."
+                for column in self.fuel.untyped
+                if holds_figures(self.cells, column.position)
+            ]
+        if errors:
+            raise InputError("\n".join(errors))
+
+    def missing(self, *names: str) -> InputError:
+        return missing_columns(self.name, names, self.cells.sheet.headers)
+
+    def drop_other_rows(self) -> None:
+        """Keep the rows that report something. Those that add up others go to `totals`."""
+        cells, text = self.cells, self.cells.text
+        keys = [cells.matches["imo"].position] if self.has("imo") else []
+        keys += self.calendar.positions()
+        namers = [column.named_by.position for column in self.fuel.masses if column.named_by]
+        undated = ~_any_cell(text, self.calendar.positions(), r".*\d")
+        labels = [p for p in text if p in keys or undated.any()]
+        totals = _any_cell(text, [*keys, *namers], TOTAL) | (
+            undated & _any_cell(text, labels, TOTAL)
+        )
+        figures = [column.position for column in (*self.fuel.masses, *self.fuel.untyped)]
+        figures += [cells.matches[name].position for name in TRAVEL if self.has(name)]
+        broken = text.index.isin([fault.row for fault in cells.faults]) & _any_cell(
+            text, keys, r".*\d"
+        )
+        silent = ~_any_cell(text, figures, r".")
+        bare = ~_any_cell(text, self.calendar.positions(), r".{0,12}\d.{0,25}$")
+        lone = (text != "").sum(axis="columns") == 1
+        footnote = lone & _any_cell(text, keys, r"\D*[^\W\d]{2}.* .* ")
+        self.totals = text[totals]
+        cells.text = text[~(totals | (silent & bare & ~broken) | footnote)]
+        cells.faults = [fault for fault in cells.faults if fault.row in cells.text.index]
+
+    def fill_merged_cells(self) -> None:
+        """A ship's further fuels may stand under blanks for its number and dates."""
+        text = self.cells.text
+        keys = self.calendar.positions()
+        ship = [self.cells.matches["imo"].position] if self.has("imo") else []
+        if self.row_names and (blank := (text[keys + ship] == "").all(axis="columns")).any():
+            above = text[keys + ship].mask(blank, axis="index").ffill().fillna("")
+            self.cells.text = text.copy()
+            self.cells.text[keys + ship] = above
+
+    @property
+    def row_names(self) -> list[int]:
+        """The columns that tell apart the rows of one ship and period: fuel and consumer."""
+        namers = [c.named_by for c in self.fuel.masses if c.named_by and not c.fuel]
+        places = {namer.position for namer in namers if namer.role == "type"}
+        return sorted(places | {m.position for m in self.cells.candidates.get("consumer", [])[:1]})
+
+    def ships(self) -> "pd.Series[Any]":
+        """Each row's IMO number: from its column, or else the title, the sheet or the file name."""
+        cells = self.cells
+        read = numbers.read_checked_imo if cells.settings.imo_check_digit else numbers.read_imo
+        if match := cells.matches.get("imo"):
+            text = cells.text[match.position]
+            for row in text.index[text.isin(list(filter(numbers.is_blank, text.unique())))]:
+                cells.fault(row, match, "is blank; give the ship's IMO number")
+            return cells.read(match, read, "Int64")
+        file, _, sheet = self.name.partition(", sheet ")
+        for words in (cells.sheet.title, sheet, PurePath(file).name, PurePath(file).parent.name):
+            found = {
+                int(number)
+                for label, number in _IMO_IN_TEXT.findall(words)
+                if label or numbers.has_valid_check_digit(int(number))
+            }
+            if len(found) == 1:
+                try:
+                    return pd.Series(read(str(imo := found.pop())), cells.text.index, "Int64")
+                except ValueError as error:
+                    raise InputError(f"{self.name}: {imo} {error}.") from None
+        raise self.missing("imo")
+
+    def unread_figures(self) -> list[str]:
+        """The headers of columns of numbers that nothing explains."""
+        cells, ignored = self.cells, set(map(key, self.cells.settings.ignore_columns))
+        explained = self.taken | self.fuel.explained
+        return [
+            cells.sheet.headers[place] or f"column {place + 1}"
+            for place in cells.unread()
+            if place not in explained
+            and key(cells.sheet.headers[place]) not in ignored
+            and holds_figures(cells, place)
+        ]
+
+    def note_doubts(
+        self, doubts: Iterable[tuple[int, str, str]], rows: pd.DataFrame, remarks: Remarks
+    ) -> None:
+        """A note for each ship and year with a fuel that its name only suggests."""
+        ships = dict(zip(rows.index, zip(rows["year"], rows["imo"], strict=True), strict=True))
+        for year, imo, name, fuel in sorted({(*ships[row], *rest) for row, *rest in doubts}):
+            message = (
+                f"{name} is taken as {FUELS[fuel].name}. The name does not fix the grade, which "
+                "the delivery note gives; the setting `fuels` changes it."
+            )
+            request = "The ISO 8217 grade on the bunker delivery notes."
+            remarks.add(year, Finding(imo, "fuel_assumed", "note", message, request))
+
+
+def _any_cell(
+    text: pd.DataFrame, positions: Iterable[int], pattern: str | re.Pattern[str]
+) -> "pd.Series[bool]":
+    """True for the rows in which one of these columns starts with `pattern`."""
+    found = pd.Series(False, text.index)
+    starts = re.compile(pattern).match
+    for position in positions:
+        cells = text[position]
+        if hits := [t for t in cells.unique().tolist() if starts(t) and not numbers.is_blank(t)]:
+            found |= cells.isin(hits)
+    return found

@@ -1,0 +1,59 @@
+"""Add up rows of reports."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from schemas.fuels import CONSUMERS, FUELS
+from schemas.reported import FUEL_PARTS, FUEL_TOTALS
+from verification.ingest.reports.columns import EXTRA_SUMS, OTHER_FUEL, TRAVEL
+
+FUEL_COLUMNS = (*FUEL_TOTALS, *FUEL_PARTS)
+_DECIMALS = 9  # so that 0.1 + 0.2 t is 0.3 t, in whatever order the rows stand
+
+
+def present(rows: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    return [name for name in names if name in rows]
+
+
+def total(rows: pd.DataFrame, names: Sequence[str] = tuple(FUEL_TOTALS)) -> "pd.Series[float]":
+    """The sum across columns, by default of all fuel; blank where all are."""
+    values = rows[present(rows, names)].to_numpy("float64")
+    known = ~np.isnan(values).all(axis=1)
+    return pd.Series(
+        np.where(known, np.nansum(values, axis=1).round(_DECIMALS), np.nan), rows.index
+    )
+
+
+def with_totals(rows: pd.DataFrame) -> pd.DataFrame:
+    """A fuel's total, where it is not given, is the sum of its consumers' parts."""
+    totals = {}
+    for fuel in FUELS:
+        if parts := present(rows, [f"{consumer}_{fuel}_t" for consumer in CONSUMERS]):
+            name, summed = f"{fuel}_t", total(rows, parts)
+            totals[name] = rows[name].fillna(summed) if name in rows else summed
+    return rows.assign(**totals)
+
+
+def add_up(rows: pd.DataFrame, groups: "pd.Series[Any]") -> pd.DataFrame:
+    """One row for each group: quantities summed, the other fuel's properties weighted by mass."""
+    summed = [name for name in rows if str(name).endswith("_t") or name in (*TRAVEL, *EXTRA_SUMS)]
+    grouped = rows.groupby(groups, sort=False)
+    result = grouped[[name for name in rows if name not in summed]].first()
+    result[summed] = grouped[summed].sum(min_count=1).round(_DECIMALS)
+    result["start_time"], result["end_time"] = (
+        grouped["start_time"].min(),
+        grouped["end_time"].max(),
+    )
+    for name in present(rows, OTHER_FUEL):
+        mass = with_totals(rows).get("other_t", rows[name] * np.nan).fillna(0)
+        weighted = (rows[name] * mass).mask(mass == 0, 0).groupby(groups).sum(skipna=False)
+        result[name] = (weighted / mass.groupby(groups).sum()).round(_DECIMALS)
+    return result
+
+
+def differ(one: Any, other: Any) -> Any:
+    """True where two sums differ by more than their rounding would."""
+    return np.abs(one - other) > 0.01 * np.maximum(np.abs(one), np.abs(other)) + 1
