@@ -8,15 +8,21 @@ import os
 import secrets
 import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import closing, suppress
+from importlib.metadata import version
 from pathlib import Path
+
+from platformdirs import user_cache_path
 
 _START_TIMEOUT_S = 300
 _LOG = "server.log"
+_DATABASE = "prefect.db"
 
 # Read when Prefect is imported. Its own console log would repeat our errors, with tracebacks.
 _CLIENT = {
@@ -51,11 +57,13 @@ def use_server(*, scheduler: bool = False) -> Callable[[], None]:
         PREFECT_API_AUTH_STRING=f"aisfuel:{password}",
         PREFECT_SERVER_API_AUTH_STRING=f"aisfuel:{password}",
         PREFECT_SERVER_API_BLOCKS_REGISTER_ON_START="false",
-        PREFECT_SERVER_DATABASE_CONNECTION_URL=f"sqlite+aiosqlite:///{home / 'prefect.db'}",
+        PREFECT_SERVER_DATABASE_CONNECTION_URL=f"sqlite+aiosqlite:///{home / _DATABASE}",
         PREFECT_API_BLOCKS_REGISTER_ON_START="false",
         PREFECT_SERVER_UI_ENABLED="false",
         no_proxy=no_proxy,
     )
+    with suppress(OSError):
+        shutil.copyfile(_blank_database(), home / _DATABASE)
     with (home / _LOG).open("wb") as log:
         server = subprocess.Popen(
             [sys.executable, "-P", __file__, *["--scheduler"] * scheduler],
@@ -93,6 +101,22 @@ def _await_start(url: str, home: Path) -> None:
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         last_words = (home / _LOG).read_text(errors="replace").strip().rpartition("\n")[2]
         raise OSError(f"Prefect's temporary server did not start: {last_words or error}") from None
+    with suppress(OSError, sqlite3.Error):  # a cache is no reason to stop
+        _keep_blank_database(home / _DATABASE)
+
+
+def _blank_database() -> Path:
+    """Each server starts from a copy of this, since making the tables takes half its start."""
+    return user_cache_path("aisfuel") / f"prefect-{version('prefect')}.db"
+
+
+def _keep_blank_database(database: Path) -> None:
+    from verification.store.layout import replacing
+
+    if not (blank := _blank_database()).exists():
+        blank.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(blank) as work, closing(sqlite3.connect(database)) as con:
+            con.execute("VACUUM INTO ?", [str(work)])
 
 
 def _serve(scheduler: bool) -> None:
