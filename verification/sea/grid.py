@@ -7,7 +7,7 @@ import numpy as np
 
 from verification.sea import geodesy
 from verification.sea.geodesy import Ints
-from verification.sea.mask import CELL_NM, COLUMNS, ROWS, Mask, centre, to_raster
+from verification.sea.mask import CELL_NM, COLUMNS, MARGIN_CELLS, ROWS, Mask, centre, to_raster
 from verification.units import Floats
 
 
@@ -84,7 +84,8 @@ def sea_grid(mask: Mask, guide: Floats, margin_nm: float, nodes: int) -> Graph:
     ]
     a = np.append(np.arange(len(guide) - 1), np.nonzero(around >= 0)[0])
     b = np.append(np.arange(1, len(guide)), around[around >= 0])
-    legs = [np.array([a, b])[:, mask.clear(points[a], points[b])]]
+    # A taut guide grazes the full margin, which rounding must not turn into a closed canal.
+    legs = [np.array([a, b])[:, mask.clear(points[a], points[b], MARGIN_CELLS / 2)]]
 
     coastal = mask.maybe_in_box(rows[i], rows[i] + down, columns[j] - across, columns[j] + across)
     for di, dj in ((0, 1), (1, -1), (1, 0), (1, 1)):

@@ -72,7 +72,7 @@ class Mask:
         blocks = sums[r1, c1] - sums[r0, c1] - sums[r1, c0] + sums[r0, c0]
         return np.asarray((blocks > 0) | (east >= COLUMNS))
 
-    def clear(self, start: Floats, end: Floats) -> Bools:
+    def clear(self, start: Floats, end: Floats, margin: float = MARGIN_CELLS) -> Bools:
         """Whether the great circle between each pair of (lat, lon) rows touches no land cell."""
         start, end = np.broadcast_arrays(np.atleast_2d(start), np.atleast_2d(end))
         length_nm = geodesy.distance_nm(*start.T, *end.T)
@@ -92,7 +92,7 @@ class Mask:
         clear[leg[self.at(*pieces[:2].astype(np.int64))]] = False
         leg, pieces = leg[clear[leg]], pieces[:, clear[leg]]
         if len(leg):
-            piece, *runs = runs_touched(pieces)
+            piece, *runs = runs_touched(pieces, margin)
             clear[leg[piece[self.in_run(*runs)]]] = False
         return clear
 

@@ -10,7 +10,7 @@ from verification.sea.grid import Graph, grid_path, pull_taut
 from verification.sea.land import DATA, sailing_mask
 from verification.units import Floats
 
-_ASHORE_NM = 60.0  # an end may lie this far up a river that the mask lacks
+ASHORE_NM = 60.0  # an end may lie this far up a river that the mask lacks
 _SHORT_NM = 40.0  # up to here a grid alone is tried first
 _LONG_NM = 800.0  # from here a grid is too coarse to better the lanes
 _GRID_NODES = 6_000
@@ -53,7 +53,7 @@ def _between(direct: Floats, max_nm: float) -> Floats | None:
     if mask.clear(*direct)[0]:
         return direct
     direct_nm = geodesy.length_nm(direct)
-    start, end = (mask.afloat(point, _ASHORE_NM) for point in direct)
+    start, end = (mask.afloat(point, ASHORE_NM) for point in direct)
     if start is None or end is None or direct_nm > max_nm:
         return None
     ashore_nm = geodesy.distance_nm(*direct.T, *np.array([start, end]).T)

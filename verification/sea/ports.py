@@ -71,7 +71,7 @@ def find_port(name_or_locode: str) -> Port:
         return Port(name, locode, country, float(lat), float(lon))
     names = _keys()[1]
     close = [ports.iloc[names[key][0]] for key in difflib.get_close_matches(wanted, names)]
-    hint = " or ".join(f"{port['name']} ({port['locode']})" for port in close)
+    hint = " or ".join(dict.fromkeys(f"{port['name']} ({port['locode']})" for port in close))
     raise InputError(
         f"No port is called {name_or_locode!r}. "
         + (f"Did you mean {hint}? " if hint else "")
@@ -87,7 +87,7 @@ def _keys() -> tuple[dict[str, list[int]], dict[str, list[int]]]:
     columns = _ports()[["locode", "name", "other_name", "country"]]
     for row, (locode, name, other_name, country) in enumerate(columns.to_numpy()):
         codes.setdefault(_plain(locode), []).append(row)
-        forms = {name, other_name, re.sub(r"\(.*", "", name)} - {""}
+        forms = {name, other_name, re.sub(r"[(,].*", "", name)} - {""}
         for key in {_plain(form + end) for form in forms for end in ("", country, locode[:2])}:
             names.setdefault(key, []).append(row)
     return codes, names

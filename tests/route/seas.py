@@ -1,0 +1,41 @@
+"""Made-up seas and ships whose right answers follow from a closed formula."""
+
+import numpy as np
+
+from verification.route.passage import Steaming
+from verification.route.task import Task
+from verification.sea import geodesy
+from verification.sea.mask import CELLS_PER_DEG, COLUMNS, ROWS, Mask
+
+SPEED_KN = 12.0
+
+
+def islands(*boxes):
+    """An ocean with only these boxes of land, each (south, north, west, east) in degrees."""
+    changes = [np.array([(ROWS - 1) * COLUMNS, ROWS * COLUMNS])]  # the South Pole
+    for south, north, west, east in boxes:
+        rows = np.arange(*(round((90 - lat) * CELLS_PER_DEG) for lat in (north, south)))
+        changes += [rows * COLUMNS + round((lon + 180) * CELLS_PER_DEG) for lon in (west, east)]
+    cells, times = np.unique(np.concatenate(changes), return_counts=True)
+    return Mask(cells[times % 2 == 1].astype(np.uint32))
+
+
+def storm(lat, lon, radius_nm, strength, north_kn=0.0):
+    """The share by which a round storm, drifting north, raises the fuel rate."""
+
+    def added(hour, points):
+        away_nm = geodesy.distance_nm(*points.T, lat + north_kn * hour / 60, lon)
+        return strength * np.exp(-((away_nm / radius_nm) ** 2))
+
+    return added
+
+
+def task(added=lambda hour, points: 0 * hour, *, slowing=0.0, known=None, **options):
+    """A ship that burns a tonne an hour in calm water."""
+
+    def vessel(hour, points, course_deg):
+        has_weather = np.full(len(hour), True) if known is None else known(points)
+        extra = added(hour, points) * has_weather
+        return Steaming(SPEED_KN / (1 + slowing * extra), 1 + extra, extra / 3, extra, has_weather)
+
+    return Task(vessel, SPEED_KN, 1 / SPEED_KN, **options)
