@@ -24,6 +24,8 @@ class VerdictSettings(Section):
     """The auxiliaries' own fuel is theirs up to this many times their estimate."""
     voyages_with_gaps: Literal["fill", "leave_out"] = "fill"
     """`leave_out` drops them from both sides, as Yang 2019 does, for a ship with a log."""
+    max_straddling_share: Share = 0.15
+    """That log is too coarse if more of the fuel kept is in rows that run across a cut."""
     physics_ratio_low: float = Field(0.66, gt=0, lt=1)
     """Without peers the range starts at this multiple of the physics estimate."""
     physics_ratio_high: float = Field(1.52, gt=1)
@@ -36,6 +38,8 @@ class VerdictSettings(Section):
     """A ship at sea for less of its time is idle, and its port fuel cannot be estimated."""
     min_weather_share: Share = 0.5
     """`auto` uses ISO 15016 where this share of the hours under way had weather."""
+    model_note_share: float = Field(0.02, gt=0, le=1)
+    """Time outside a model's range gets a note from this share of the hours under way."""
 
     range_probability: float = Field(0.9, ge=0.5, le=0.99)
     """Share of honest reports that the range from peers should hold."""
@@ -49,7 +53,9 @@ class VerdictSettings(Section):
     """A ship-year is no peer if a greater share of its period is uncovered."""
 
     materiality: Share = 0.05
-    """A smaller share of the fuel is immaterial: in bunkers, against EU MRV, and in a range."""
+    """A smaller share of the fuel is immaterial: in bunkers, in a log, and in a range."""
+    mrv_tolerance: Share = 0.02
+    """The reported fuel may fall this share below the ship's EU MRV report."""
     distance_tolerance: Share = 0.1
     """The reported distance may differ from AIS by this share."""
     distance_slack_nm: NonNegativeFloat = 20.0

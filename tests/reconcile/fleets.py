@@ -90,6 +90,7 @@ def activity(imo=IMO, hours=YEAR_HOURS, sea_hours=5000, filled_share=0.0, **chan
         "period_hours": period_hours,
         "uncovered_hours": period_hours - hours,
         "coverage": (hours - filled_share * sea_hours) / period_hours,
+        "filled_waiting_hours": 0,
         **sums(hours, sea_hours, filled_share, **drive),
     } | changes
 

@@ -41,8 +41,8 @@ class Deduction(NamedTuple):
 class Account:
     """All in tonnes of the ship's main fuel, by energy."""
 
-    total_t: float
-    deductions: Sequence[Deduction]
+    total_t: float = math.nan
+    deductions: Sequence[Deduction] = ()
 
     @property
     def main_t(self) -> float:
@@ -64,7 +64,7 @@ def draw_up(case: Case, settings: VerdictSettings, *, seen_only: bool = False) -
     uncovered time at their rate at sea. `seen_only` leaves that time out.
     """
     if not known(case.reported_fuel_t):
-        return Account(math.nan, ())
+        return Account()
     aux_t = or_zero(case.activity["imo4_aux_fuel_t"])
     if not seen_only:
         aux_t += or_zero(case.ship["aux_sea_t_per_hour"]) * case.activity["uncovered_hours"]

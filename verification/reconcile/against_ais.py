@@ -87,10 +87,7 @@ def check_distance(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
 def hours_limits(case: Case, settings: VerdictSettings) -> tuple[float, float]:
     """From the hours at sea, to every hour that the ship moved or was not seen."""
     activity = case.activity
-    speed_kn = ratio(activity["distance_nm"], activity["moving_hours"])
-    filled_moving = min(
-        or_zero(ratio(activity["filled_distance_nm"], speed_kn)), activity["filled_hours"]
-    )
+    filled_moving = activity["filled_hours"] - or_zero(activity["filled_waiting_hours"])
     low = activity["sea_hours"] - settings.filled_margin * filled_moving
     if case.year >= settings.passage_hours_from_year:
         # Pilotage and canals are no longer under way, though AIS sees the ship move.
@@ -117,7 +114,8 @@ def _outside(reported: float, seen: float, limits: tuple[float, float], unit: st
         return None
     return (
         f"{amount(reported, unit)}, is {departure(reported, seen, unit)} the "
-        f"{amount(seen, unit)} by AIS; {amount(max(low, 0), unit)} to {amount(high, unit)} would fit"
+        f"{amount(seen, unit)} by AIS; "
+        f"{amount(max(low, 0), unit)} to {amount(high, unit)} would fit"
     )
 
 

@@ -20,7 +20,7 @@ Row = Mapping[str, Any]
 """A row of a table. A blank number is NaN, and any other blank is None."""
 
 # The assumed particulars that the fuel estimates depend on.
-_WEIGHTY = frozenset({"ship_type", "dwt", "design_draught_m", "sfoc_g_kwh", "main_engine_kw"})
+_WEIGHTY = frozenset({"ship_type", "imo4_size", "draught_ratio", "sfoc_g_kwh"})
 
 
 @dataclass(frozen=True)

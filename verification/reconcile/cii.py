@@ -106,9 +106,7 @@ def carbon(
     case: Case, compared: Case, expected: Expectation, settings: VerdictSettings
 ) -> tuple[dict[str, Any], list[Finding]]:
     """The CO2 and CII columns of the verdict. `compared` is the part that `expected` is for."""
-    # A rating on a guessed type or size would look official and mean nothing.
-    guessed = dict.fromkeys(case.assumed, math.nan)
-    scale = scale_of({**case.ship, **guessed}, case.year, cap_attained=settings.cii_cap_attained)
+    scale = scale_of(case.ship, case.year, cap_attained=settings.cii_cap_attained)
     co2_t = reported_co2_t(case)
     cf = ratio(co2_t, case.reported_fuel_t)
     if not case.reported_fuel_t > 0:
@@ -133,7 +131,8 @@ def carbon(
     if known(case.reported_fuel_t) and not known(co2_t):
         message = "The report has an other fuel without its Cf, so CO2 and CII are left blank."
         findings.append(case.finding("cf_missing", "note", message, "The fuel's Cf, certified."))
-    if scale.rating(stated) and scale.rating(ours) not in (None, scale.rating(stated)):
+    possible = {scale.rating(cii) for cii in (low, ours, high)}
+    if scale.rating(stated) and known(ours) and possible != {scale.rating(stated)}:
         message = (
             f"The report rates {scale.rating(stated)} (CII {stated:.2f}, required "
             f"{scale.required:.2f}). The expected fuel over the AIS distance rates "

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from schemas.findings import Problem
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -39,3 +41,5 @@ class Reconciled:
     reconciliation: pd.DataFrame
     peers: pd.DataFrame
     ship_years: pd.DataFrame
+    problems: list[Problem]
+    """Of this stage only."""

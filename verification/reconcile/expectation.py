@@ -1,6 +1,7 @@
 """The fuel that a ship should have reported, and the range around it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from schemas.findings import Finding
@@ -8,6 +9,7 @@ from schemas.settings import Settings
 from schemas.settings.verdict import VerdictSettings
 from verification.reconcile.account import Account, draw_up
 from verification.reconcile.case import Case, known, or_zero, ratio
+from verification.reconcile.peers.calibration import physics_range
 from verification.reconcile.words import amount
 
 # Fourth IMO GHG Study: the efficiencies by which it allows for fouling and for weather.
@@ -52,7 +54,9 @@ def weather_share(case: Case) -> float:
 def iso_t(case: Case) -> float:
     """ISO 15016 knows a clean hull and only the weather it was given: IMO4's margins fill in."""
     share = weather_share(case)
-    margin = (share + (1 - share) / WEATHER_EFFICIENCY) / FOULING_EFFICIENCY
+    margin = share + (1 - share) / WEATHER_EFFICIENCY
+    if not known(case.ship["speed_loss_percent"]):  # a measured loss is in the estimate already
+        margin /= FOULING_EFFICIENCY
     return float(case.activity["iso_fuel_t"] * margin + aux_boiler_t(case))
 
 
@@ -68,7 +72,7 @@ def expect(case: Case, account: Account, settings: Settings) -> tuple[Expectatio
     if not case.seen:
         return Expectation(method, "No estimate: there is no AIS track for the period."), []
     if not known(case.activity["cube_fuel_t"]):
-        return Expectation(method, "No estimate: the engine power or speed is not known."), []
+        return Expectation(method, "No estimate: there is no usable engine power or speed."), []
     if method == "cube":
         return _by_cube_law(case, account, settings.verdict), []
     if method == "auto":
@@ -87,7 +91,7 @@ def filled_share(case: Case) -> float:
 
 
 def _by_cube_law(case: Case, account: Account, settings: VerdictSettings) -> Expectation:
-    """The other consumers are added to both sides, so the range is the paper's test of the ratio."""
+    """With the other consumers added to both sides, the range is the paper's test of the ratio."""
     cube_t = case.activity["cube_fuel_t"]
     if known(account.total_t):
         others_t = account.total_t - account.main_t
@@ -122,23 +126,45 @@ def _by_physics(case: Case, model: str, settings: VerdictSettings) -> Expectatio
         fuel_t = case.activity["learned_fuel_t"] + aux_boiler_t(case)
     else:
         fuel_t = iso_t(case)
-        basis += ", with IMO4's margin for fouling"
+        if not known(case.ship["speed_loss_percent"]):
+            basis += ", with IMO4's margin for fouling"
         if (calm := 1 - weather_share(case)) >= 0.005:
-            basis += f" and, for the {calm:.0%} of the hours under way that had none, weather"
-    assumed = settings.assumed_margin * math.sqrt(len(case.assumed))
-    doubt = settings.filled_margin * filled_share(case)
+            basis += f", with IMO4's margin for weather on the {calm:.0%} of hours that had none"
+    if model != "learned" and known(loss := case.ship["speed_loss_percent"]):
+        basis += f", with the company-supplied speed loss of {loss:.1f}% for fouling"
     low, high = settings.physics_ratio_low, settings.physics_ratio_high
     basis += f". The range is the published spread, {low:g} to {high:g} times"
     if case.assumed:
         basis += f", widened for the assumed {', '.join(case.assumed)}"
-    return Expectation(
-        model,
-        f"{basis}.",
-        physics_t=fuel_t,
-        fuel_t=fuel_t,
-        low_t=fuel_t * (1 - doubt) * math.exp(-math.hypot(math.log(low), assumed)),
-        high_t=fuel_t * (1 + doubt) * math.exp(math.hypot(math.log(high), assumed)),
-    )
+    low, high = physics_range(filled_share(case), len(case.assumed), settings)
+    return Expectation(model, f"{basis}.", fuel_t, fuel_t, fuel_t * low, fuel_t * high)
+
+
+def model_notes(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
+    """How far the estimates by ISO 15016 and by the learned curves can be trusted."""
+    underway_hours = case.activity["underway_hours"]
+
+    def part(column: str) -> str | None:
+        hours = case.activity[column]
+        share = min(ratio(hours, underway_hours), 1)
+        if share >= settings.model_note_share:
+            return f"{amount(hours, 'h')}, {share:.0%} of the time under way"
+        return None
+
+    if known(case.activity["iso_fuel_t"]) and underway_hours > 0:
+        message = f"ISO 15016 had weather for {weather_share(case):.0%} of the time under way."
+        if weather_share(case) < 0.995:
+            message += " `iso_fuel_t` takes the rest as calm."
+        yield case.finding("iso_weather_share", "note", message)
+    if hours := part("iso_out_of_range_hours"):
+        message = f"For {hours}, a formula of ISO 15016 was outside its range. They still count."
+        yield case.finding("iso_out_of_range", "note", message)
+    if hours := part("iso_above_mcr_hours"):
+        message = f"For {hours}, ISO 15016 needs more power than the engine has. They still count."
+        yield case.finding("iso_above_mcr", "note", message, "The sea-trial report.")
+    if hours := part("learned_outside_hours"):
+        message = f"For {hours}, the ship was outside the log that its curves were learned from."
+        yield case.finding("learned_outside_data", "note", message, "A log that covers the year.")
 
 
 def most_t_per_hour(case: Case) -> float:
@@ -157,6 +183,10 @@ def allow_for_unseen(
     activity = case.activity
     low_t, high_t, basis = expectation.low_t, expectation.high_t, expectation.basis
     if activity["filled_hours"] > 0:
+        # The more of the track is filled, the less AIS knows of the speed that fills it.
+        share = filled_share(case)
+        main_share = or_zero(ratio(activity["imo4_main_fuel_t"], imo4_t(case)))
+        low_t *= 1 - main_share * share * max(share - settings.filled_margin, 0)
         high_t += _sailing_through_gaps_t(case)
         basis += f" It allows for {amount(activity['filled_hours'], 'h')} of filled gaps."
     if _has_uncovered(case):
@@ -178,8 +208,7 @@ def _sailing_through_gaps_t(case: Case) -> float:
     """More fuel if the ship kept sailing, at its usual load, where the filling has it wait."""
     activity = case.activity
     load = ratio(activity["cube_hours"], activity["sea_hours"])
-    sailed_hours = ratio(or_zero(activity["filled_cube_hours"]), load)
-    waiting_hours = max(activity["filled_hours"] - or_zero(sailed_hours), 0)
+    waiting_hours = or_zero(activity["filled_waiting_hours"])
     margin = 1 / (WEATHER_EFFICIENCY * FOULING_EFFICIENCY)
     load = min(load * margin, 1) if load > 0 else 1
     return float(waiting_hours * load * case.ship["full_power_t_per_hour"])

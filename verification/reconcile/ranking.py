@@ -3,13 +3,11 @@
 import math
 from collections.abc import Sequence
 
-import pandas as pd
-
 from schemas.findings import Finding
 from schemas.fuels import FUELS
 from schemas.settings.verdict import VerdictSettings
 from schemas.verdicts import VERDICT_ORDER
-from verification.reconcile.case import Case, known, or_zero, ratio
+from verification.reconcile.case import Case, Row, known, or_zero, ratio
 from verification.reconcile.expectation import Expectation
 
 # Beyond this, a difference is certainly an error, and only its size matters.
@@ -48,8 +46,11 @@ def priority(
     return (surprise + len(others)) * stake_t * as_hfo
 
 
-def ranked(verdicts: pd.DataFrame) -> pd.DataFrame:
+def ranked(verdicts: Sequence[Row]) -> list[Row]:
     """By verdict, then by falling priority, with `rank` filled in."""
-    order = verdicts.assign(order=verdicts["verdict"].map(VERDICT_ORDER.index))
-    order = order.sort_values(["order", "priority", "imo"], ascending=[True, False, True])
-    return order.assign(rank=range(1, len(order) + 1))
+
+    def place(row: Row) -> tuple[int, float, int]:
+        priority = round(or_zero(row.get("priority", 0)), 6)
+        return VERDICT_ORDER.index(row["verdict"]), -priority, row["imo"]
+
+    return [{**row, "rank": rank} for rank, row in enumerate(sorted(verdicts, key=place), start=1)]

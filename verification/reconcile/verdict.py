@@ -1,31 +1,43 @@
 """Compare each report with the evidence, and say which to look into."""
 
-import hashlib
-import math
+import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from schemas.findings import FINDINGS, Finding, as_frame
-from schemas.register import PARTICULARS
-from schemas.reported import REPORTED, SOURCE
+from schemas.findings import FINDINGS, Finding, Problem, as_frame
 from schemas.settings import Settings
 from schemas.settings.verdict import VerdictSettings
 from schemas.ship_years import SHIP_YEARS
-from schemas.table import conform, empty
+from schemas.table import Table, conform
 from schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
 from verification.reconcile import against_ais, cii, ranking
-from verification.reconcile.account import Account, draw_up, lines
-from verification.reconcile.case import Case, gather, known, ratio, rows
+from verification.reconcile.account import Account, Line, draw_up, lines
+from verification.reconcile.bunkers import check_bunkers
+from verification.reconcile.case import Case, Row, by_ship, gather, rows
 from verification.reconcile.evidence import Evidence, Reconciled
-from verification.reconcile.expectation import Expectation, allow_for_unseen, expect, imo4_t
+from verification.reconcile.expectation import Expectation, allow_for_unseen, expect, model_notes
+from verification.reconcile.judgement import by_importance, check_coverage, figures, judge
+from verification.reconcile.logbook import Logbook, check_log, leave_out_gaps, logbooks
+from verification.reconcile.other_reports import Copies, check_mrv
+from verification.reconcile.ship_years import calibrate_fleet, peer_columns, ship_year, with_peers
 from verification.reconcile.within_report import check_report
-from verification.reconcile.words import amount
 
-_HASHED_SUMS = ("period_hours", "hours", "filled_hours", "distance_nm", "cube_hours", "load_hours")
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Papers:
+    """The rest of the evidence, by ship."""
+
+    copies: Copies
+    bunkers: Mapping[int, Sequence[Row]]
+    logbooks: Mapping[int, Logbook]
+    mrv_t: Mapping[int, float]
 
 
 @dataclass
@@ -35,156 +47,167 @@ class _File:
     case: Case
     compared: Case
     """The case, less any voyages that are left out."""
-    account: Account
     expected: Expectation
     findings: list[Finding]
-    peer_columns: dict[str, Any] = field(default_factory=dict)
+    account: Account = field(default_factory=Account)
+    ship_year: Row | None = None
+    compared_year: Row | None = None
+    calibration: Row | None = None
+    lines: Sequence[Line] = ()
+    columns: dict[str, Any] = field(default_factory=dict)
+
+    @contextmanager
+    def guard(self, step: str) -> Iterator[None]:
+        """A fault of ours costs one ship one step. It is told, and bars `consistent`."""
+        try:
+            yield
+        except Exception as error:
+            message = f"aisfuel failed in {step}: {type(error).__name__}: {error}"
+            log.error("Ship %d: %s", self.case.imo, message)
+            log.debug("Where it failed:", exc_info=True)
+            self.findings.append(self.case.finding("comparison_failed", "note", message))
 
 
 def reconcile(evidence: Evidence, settings: Settings) -> Reconciled:
     """A verdict for every ship. No result depends on the order of the evidence's rows."""
-    cases = gather(evidence)
     found = defaultdict(list)
-    for finding in [Finding(**row) for row in rows(evidence.findings[list(Finding._fields)])]:
-        found[finding.imo].append(finding)
-    files = [_open(case, case, found[case.imo], settings) for case in cases]
-    records = _kept_shares(evidence.screening)
+    for row in rows(evidence.findings[list(Finding._fields)]):
+        found[row["imo"]].append(Finding(**row))
+    blank = Expectation(settings.run.method, "No estimate: the comparison failed.")
+    files = [_File(case, case, blank, found[case.imo]) for case in gather(evidence)]
+    papers = _papers(evidence, [file.case for file in files])
+    for file in files:
+        _open(file, papers, settings)
+    ship_years = _table([file.ship_year for file in files], SHIP_YEARS)
+    if settings.run.method == "auto":
+        _calibrate(files, ship_years, evidence, settings)
+    kept = _kept_shares(evidence.screening)
     verdicts = [
-        _close(file, settings.verdict) | {"kept_share": records.get(file.case.imo)}
-        for file in files
+        _close(file, settings.verdict) | {"kept_share": kept.get(file.case.imo)} for file in files
     ]
     reconciliation = [
         {"imo": file.case.imo, "line": number} | line._asdict()
         for file in files
-        for number, line in enumerate(lines(file.compared, file.account), start=1)
+        for number, line in enumerate(file.lines, start=1)
+    ]
+    peers = [
+        {"imo": file.case.imo, "nearness": number} | peer
+        for file in files
+        if file.calibration and file.calibration["calibrated"]
+        for number, peer in enumerate(file.calibration["nearest"], start=1)
     ]
     return Reconciled(
-        verdicts=conform(
-            ranking.ranked(pd.DataFrame(verdicts, columns=list(VERDICTS.columns))), VERDICTS
-        ),
+        verdicts=_table(ranking.ranked(verdicts), VERDICTS),
         findings=as_frame((finding for file in files for finding in file.findings), FINDINGS),
         assumptions=evidence.assumptions,
-        reconciliation=conform(pd.DataFrame(reconciliation), RECONCILIATION),
-        peers=empty(PEERS),
-        ship_years=empty(SHIP_YEARS),
+        reconciliation=_table(reconciliation, RECONCILIATION),
+        peers=_table(peers, PEERS),
+        ship_years=ship_years,
+        problems=list(_problems(evidence)),
     )
 
 
-def _open(case: Case, compared: Case, found: list[Finding], settings: Settings) -> _File:
+def _table(records: Sequence[Row | None], schema: Table) -> pd.DataFrame:
+    return conform(pd.DataFrame([record for record in records if record]), schema)
+
+
+def _papers(evidence: Evidence, cases: Sequence[Case]) -> _Papers:
+    reports = [report for case in cases for report in case.reports]
+    mrv = [] if evidence.mrv is None else rows(evidence.mrv[evidence.mrv["year"] == evidence.year])
+    return _Papers(
+        Copies([*reports, *rows(evidence.earlier_reported)]),
+        by_ship(evidence.bunkers.sort_values(["date", "kind", "fuel", "mass_t"])),
+        logbooks(evidence.log, evidence.daily, evidence.voyages),
+        {row["imo"]: row["fuel_t"] for row in mrv},
+    )
+
+
+def _problems(evidence: Evidence) -> Iterator[Problem]:
+    if evidence.mrv is not None and evidence.year not in (years := set(evidence.mrv["year"])):
+        yield Problem(
+            "mrv_other_year",
+            f"The EU MRV files cover {', '.join(map(str, sorted(years)))}, so no report was "
+            f"checked against them. Add EMSA's workbook for {evidence.year}.",
+        )
+
+
+def _open(file: _File, papers: _Papers, settings: Settings) -> None:
     """Everything that needs no peers."""
-    account = draw_up(compared, settings.verdict)
-    expected, notes = expect(compared, account, settings)
-    findings = [*found, *notes, *check_report(case, settings)]
-    if case.seen:
-        findings += against_ais.check_distance(compared, settings.verdict)
-        findings += against_ais.check_hours(compared, settings.verdict)
-    return _File(case, compared, account, expected, findings)
+    case, rules, book = file.case, settings.verdict, papers.logbooks.get(file.case.imo)
+    with file.guard("the checks of the report"):
+        file.findings += check_report(case, settings)
+        file.findings += papers.copies.check(case)
+        if case.imo in papers.mrv_t:
+            file.findings += check_mrv(case, papers.mrv_t[case.imo], rules)
+    with file.guard("the checks of the bunkers and the log"):
+        file.findings += check_bunkers(case, papers.bunkers.get(case.imo, ()), rules)
+        if book:
+            file.findings += check_log(case, book, rules)
+    with file.guard("the comparison with AIS"):
+        if rules.voyages_with_gaps == "leave_out":
+            file.compared, notes = leave_out_gaps(case, book, rules)
+            file.findings += notes
+        if case.seen:
+            file.findings += against_ais.check_distance(file.compared, rules)
+            file.findings += against_ais.check_hours(file.compared, rules)
+            file.findings += model_notes(case, rules)
+            file.ship_year = file.compared_year = ship_year(case, file.findings, rules)
+        if file.compared is not case:
+            file.compared_year = ship_year(file.compared, file.findings, rules)
+        file.account = draw_up(file.compared, rules)
+        file.expected, notes = expect(file.compared, file.account, settings)
+        file.findings += notes
+
+
+def _calibrate(
+    files: Sequence[_File], ship_years: pd.DataFrame, evidence: Evidence, settings: Settings
+) -> None:
+    targets = _table([file.compared_year for file in files], SHIP_YEARS)
+    results: Mapping[int, Row] | Exception
+    try:
+        results = calibrate_fleet(targets, ship_years, evidence, settings)
+    except Exception as error:  # each ship is told, and keeps its estimate by physics
+        results = error
+    for file in files:
+        if file.expected.fuel_t >= 0:
+            with file.guard("the calibration on peers"):
+                if isinstance(results, Exception):
+                    raise results.with_traceback(None)
+                file.calibration = results[file.case.imo]
+                file.expected, notes = with_peers(
+                    file.compared, file.expected, file.calibration, settings.verdict
+                )
+                file.findings += notes
 
 
 def _close(file: _File, settings: VerdictSettings) -> dict[str, Any]:
     """Judge the fuel, and give the ship's row of the verdicts."""
-    case, compared, account = file.case, file.compared, file.account
-    expected = allow_for_unseen(compared, account, file.expected, settings)
-    carbon, notes = cii.carbon(case, compared, expected, settings)
-    shortfall = _shortfall(case, expected, settings)
-    findings = [*file.findings, *against_ais.check_fuel(compared, account, expected), *notes]
-    if case.reports and case.processed and case.activity["coverage"] < settings.min_coverage:
-        ask = "The MMSIs that the ship held, and its own record of positions for the period."
-        findings.append(case.finding("low_coverage", "note", f"{shortfall}.", ask))
-    file.findings = sorted(set(findings), key=_importance)
-    verdict, summary = _judge(compared, expected, file.findings, shortfall)
-    activity = compared.activity
-    burnt_t = account.main_and_boiler_t
-    return {
+    case, compared, account, expected = file.case, file.compared, file.account, file.expected
+    with file.guard("the comparison of the fuel"):
+        expected = allow_for_unseen(compared, account, file.expected, settings)
+        file.findings += against_ais.check_fuel(compared, account, expected)
+        file.findings += check_coverage(case, settings)
+        file.lines = lines(compared, account)
+        file.columns |= figures(case, compared, account, expected) | peer_columns(file.calibration)
+        file.columns["priority"] = ranking.priority(compared, expected, file.findings, settings)
+    with file.guard("the CO2 and CII"):
+        carbon, notes = cii.carbon(case, compared, file.expected, settings)
+        file.columns |= carbon
+        file.findings += notes
+    file.findings = by_importance(file.findings)
+    verdict, summary = judge(case, compared, expected, file.findings, settings)
+    return file.columns | {
         "imo": case.imo,
         "name": case.ship["name"],
         "ship_type": case.ship["ship_type"],
         "verdict": verdict,
         "summary": summary,
-        "priority": ranking.priority(compared, expected, file.findings, settings),
         "method": expected.method,
         "basis": expected.basis,
-        "coverage": case.activity["coverage"],
-        "ais_distance_nm": activity["distance_nm"],
-        "ais_hours_underway": activity["underway_hours"],
-        "reported_distance_nm": compared.reported("distance_nm"),
-        "reported_hours_underway": compared.reported("hours_underway"),
-        "main_fuel": case.main_fuel,
-        "cube_fuel_t": activity["cube_fuel_t"],
-        "reported_main_fuel_t": account.main_t,
-        "cube_ratio": ratio(account.main_t, activity["cube_fuel_t"]),
-        "cube_ratio_with_boiler": ratio(burnt_t, activity["cube_fuel_t"]),
-        "fuel_kg_per_nm": ratio(1000 * burnt_t, activity["distance_nm"]),
-        "fuel_t_per_hour": ratio(burnt_t, activity["moving_hours"]),
-        "imo4_fuel_t": imo4_t(compared),
-        "iso_fuel_t": activity["iso_fuel_t"],
-        "learned_fuel_t": activity["learned_fuel_t"],
-        "physics_fuel_t": expected.physics_t,
-        "reported_fuel_t": account.total_t,
-        "reported_mass_t": sum(compared.masses_t.values()) if compared.masses_t else math.nan,
-        "expected_fuel_t": expected.fuel_t,
-        "expected_low_t": expected.low_t,
-        "expected_high_t": expected.high_t,
-        "inputs_hash": _inputs_hash(case),
-        **file.peer_columns,
-        **carbon,
     }
-
-
-def _importance(finding: Finding) -> tuple[bool, int, str, str, str]:
-    """Reviews first; among them a slip explains the most, and then the fuel matters most."""
-    leading = ("unit_slip", "periods_overlap", "fuel_below_range", "fuel_above_range")
-    place = leading.index(finding.code) if finding.code in leading else len(leading)
-    return finding.severity != "review", place, finding.code, finding.message, finding.request or ""
-
-
-def _shortfall(case: Case, expected: Expectation, settings: VerdictSettings) -> str | None:
-    """Why the report cannot be called consistent, if it cannot."""
-    if not case.processed:
-        return "The ship's AIS could not be processed"
-    if not case.seen:
-        return "AIS has no track of the ship in the period"
-    if (coverage := case.activity["coverage"]) < settings.min_coverage:
-        return (
-            f"AIS covers {math.floor(1000 * coverage) / 10:g}% of the period, "
-            f"and {settings.min_coverage:.0%} is needed"
-        )
-    if not known(expected.fuel_t):
-        return "The register lacks the ship's engine power or speed"
-    if not known(case.reported_fuel_t):
-        return "A report gives no fuel"
-    return None
-
-
-def _judge(
-    case: Case, expected: Expectation, findings: Sequence[Finding], shortfall: str | None
-) -> tuple[str, str]:
-    """The verdict, and its reason in a sentence."""
-    if not case.reports:
-        sailed = f"; AIS shows {amount(case.activity['distance_nm'], 'nm')}" if case.seen else ""
-        return "not_reported", f"The ship has no report for {case.year}{sailed}."
-    if reviews := [finding for finding in findings if finding.severity == "review"]:
-        return "review", reviews[0].message
-    if shortfall:
-        return "insufficient_data", f"{shortfall}, so the report cannot be checked in full."
-    return "consistent", (
-        f"The reported fuel, {amount(case.reported_fuel_t)}, is within the expected range of "
-        f"{amount(expected.low_t)} to {amount(expected.high_t)}, and nothing calls for review."
-    )
 
 
 def _kept_shares(screening: pd.DataFrame) -> dict[Any, float]:
     records = screening["records"].astype(float)
     used = records.where(screening["outcome"] == "used", 0).groupby(screening["imo"]).sum()
     return (used / records.groupby(screening["imo"]).sum()).to_dict()
-
-
-def _inputs_hash(case: Case) -> str:
-    """Blind to the method, to file names, and to the last digits of a sum."""
-    figures = [name for name in REPORTED.columns if name not in SOURCE]
-    inputs = (
-        [case.ship[name] for name in PARTICULARS],
-        [[str(report[name]) for name in figures] for report in case.reports],
-        [f"{case.activity[name]:.6g}" for name in _HASHED_SUMS],
-    )
-    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]

@@ -1,0 +1,135 @@
+"""A ship's verdict, and the figures that stand beside it."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from schemas.findings import Finding
+from schemas.register import PARTICULARS
+from schemas.reported import REPORTED, SOURCE
+from schemas.settings.verdict import VerdictSettings
+from verification.reconcile.account import Account
+from verification.reconcile.case import Case, known, ratio
+from verification.reconcile.expectation import Expectation, imo4_t
+from verification.reconcile.words import amount
+
+_HASHED_SUMS = ("period_hours", "hours", "filled_hours", "distance_nm", "cube_hours", "load_hours")
+# A slip or an overlap explains the findings after it, and a contradiction needs no model.
+_LEADING = (
+    "unit_slip",
+    "periods_overlap",
+    "fuel_below_mrv",
+    "bunkers_unbalanced",
+    "fuel_below_range",
+    "fuel_above_range",
+)
+
+
+def by_importance(findings: Iterable[Finding]) -> list[Finding]:
+    """Each once, with those that call for review first."""
+
+    def importance(finding: Finding) -> tuple[bool, int, str, str, str]:
+        place = _LEADING.index(finding.code) if finding.code in _LEADING else len(_LEADING)
+        is_note = finding.severity != "review"
+        return is_note, place, finding.code, finding.message, finding.request or ""
+
+    return sorted(set(findings), key=importance)
+
+
+def judge(
+    case: Case,
+    compared: Case,
+    expected: Expectation,
+    findings: Sequence[Finding],
+    settings: VerdictSettings,
+) -> tuple[str, str]:
+    """The verdict and its main reason. `findings` are in order of importance."""
+    if not case.reports and case.ship["in_register"]:
+        sailed = f"; AIS shows {amount(case.activity['distance_nm'], 'nm')}" if case.seen else ""
+        return "not_reported", f"The ship has no usable report for {case.year}{sailed}."
+    if findings and findings[0].severity == "review":
+        return "review", findings[0].message
+    failed = any(finding.code == "comparison_failed" for finding in findings)
+    if lack := "Part of the comparison failed" if failed else _lack(case, expected, settings):
+        return "insufficient_data", f"{lack}, so the report cannot be checked in full."
+    return "consistent", (
+        f"The reported fuel, {amount(compared.reported_fuel_t)}, is within the expected range of "
+        f"{amount(expected.low_t)} to {amount(expected.high_t)}, and nothing calls for review."
+    )
+
+
+def _lack(case: Case, expected: Expectation, settings: VerdictSettings) -> str | None:
+    """Why the report cannot be called consistent, if it cannot."""
+    if not case.ship["in_register"]:
+        return "The ship is not in the register"
+    if not case.processed:
+        return "The ship's AIS could not be processed"
+    if lack := _lack_of_ais(case, settings):
+        return lack
+    if not known(expected.fuel_t):
+        return "The register lacks a usable engine power or speed"
+    return None if known(case.reported_fuel_t) else "A report gives no fuel"
+
+
+def _lack_of_ais(case: Case, settings: VerdictSettings) -> str | None:
+    if not case.seen:
+        return "AIS has no track of the ship in the period"
+    if (coverage := case.activity["coverage"]) < settings.min_coverage - 1e-9:
+        return (
+            f"AIS covers {math.floor(1000 * coverage) / 10:g}% of the period where "
+            f"{settings.min_coverage:.0%} is needed"
+        )
+    return None
+
+
+def check_coverage(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
+    looked_for = case.reports and case.processed and case.ship["in_register"]
+    if looked_for and (lack := _lack_of_ais(case, settings)):
+        ask = "The MMSIs that the ship held, and its own record of positions for the period."
+        yield case.finding("low_coverage", "note", f"{lack}.", ask)
+
+
+def figures(case: Case, compared: Case, account: Account, expected: Expectation) -> dict[str, Any]:
+    """The verdict's columns on activity and fuel."""
+    activity, burnt_t = compared.activity, account.main_and_boiler_t
+    return {
+        "coverage": case.activity["coverage"],
+        "ais_distance_nm": activity["distance_nm"],
+        "ais_hours_underway": activity["underway_hours"],
+        "reported_distance_nm": compared.reported("distance_nm"),
+        "reported_hours_underway": compared.reported("hours_underway"),
+        "main_fuel": case.main_fuel,
+        "cube_fuel_t": activity["cube_fuel_t"],
+        "reported_main_fuel_t": account.main_t,
+        "cube_ratio": ratio(account.main_t, activity["cube_fuel_t"]),
+        "cube_ratio_with_boiler": ratio(burnt_t, activity["cube_fuel_t"]),
+        "fuel_kg_per_nm": ratio(1000 * burnt_t, activity["distance_nm"]),
+        "fuel_t_per_hour": ratio(burnt_t, activity["moving_hours"]),
+        "imo4_fuel_t": imo4_t(compared),
+        "iso_fuel_t": activity["iso_fuel_t"],
+        "learned_fuel_t": activity["learned_fuel_t"],
+        "physics_fuel_t": expected.physics_t,
+        "reported_fuel_t": account.total_t,
+        "reported_mass_t": sum(compared.masses_t.values()) if compared.masses_t else math.nan,
+        "expected_fuel_t": expected.fuel_t,
+        "expected_low_t": expected.low_t,
+        "expected_high_t": expected.high_t,
+        "inputs_hash": _inputs_hash(case),
+    }
+
+
+def _inputs_hash(case: Case) -> str:
+    """Blind to the method, to file names, to blank columns, and to the last digits of a sum."""
+
+    def given(row: Any, names: Iterable[str]) -> list[tuple[str, str]]:
+        pairs = ((name, row[name]) for name in names)
+        return [(name, str(value)) for name, value in pairs if value is not None and value == value]
+
+    reported = [name for name in REPORTED.columns if name not in SOURCE]
+    inputs = (
+        given(case.ship, PARTICULARS),
+        [given(report, reported) for report in case.reports],
+        [f"{case.activity[name]:.6g}" for name in _HASHED_SUMS],
+    )
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""Calibration of the physics estimate on comparable ships."""
