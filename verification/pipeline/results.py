@@ -131,7 +131,7 @@ def _new_run(
         settings=basis.settings,
         inputs=list(basis.inputs),
         earlier_runs=[run.run_id for run in basis.earlier],
-        tables=bulk | {str(s.name): [store.name_of(table_file(folder, s))] for s in own},
+        tables=dict(bulk) | {str(s.name): [store.name_of(table_file(folder, s))] for s in own},
     )
 
 
