@@ -154,7 +154,7 @@ VOYAGE_LOSSES = table(
 
 TRENDS = table(
     "trends",
-    "a straight line through a method's speed loss since the hull was last cleaned",
+    "a straight line through a method's speed loss from one cleaning to the next",
     {"method": text("The method", ("iso19030", "miso"), required=True)}
     | _SPAN
     | {

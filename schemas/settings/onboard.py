@@ -56,6 +56,8 @@ class OnboardSettings(Section):
     """A given reference curve holds within this share of its displacement."""
     trim_tolerance: PositiveFloat = 0.002
     """A given reference curve holds within this share of Lpp of its trim."""
+    max_record_loss_percent: float = Field(40.0, gt=0, lt=100)
+    """A record whose speed is further from the reference curve is dropped as a wrong figure."""
     propulsive_efficiency: float = Field(0.7, gt=0, le=1)
     """Turns wind resistance into shaft power (ISO 19030-2's default)."""
     beam_per_draught: PositiveFloat = 2.6

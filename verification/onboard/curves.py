@@ -116,6 +116,12 @@ def predict(model: LearnedModel, file: Log) -> pd.DataFrame:
         extrapolated=outside.any(axis="columns"),
         note=notes.str.removesuffix("; ").replace("", None),
     )
+    for what, marked in (
+        ("with a blank input filled", rows[list(model.curves.inputs)].isna().any(axis="columns")),
+        ("extrapolated beyond the log", predictions["extrapolated"]),
+    ):
+        if marked.any():
+            file.notes.append(f"Rows {what}: {marked.sum():,} of {len(rows):,}; see their `note`.")
     return conform(predictions, PREDICTIONS)
 
 

@@ -9,7 +9,7 @@ from scipy.stats import theilslopes
 
 from schemas.onboard import INDICATORS
 from schemas.settings.onboard import OnboardSettings
-from schemas.table import conform
+from schemas.table import conform, empty
 from verification.onboard.blocks import block_means
 from verification.units import Floats
 
@@ -37,6 +37,8 @@ def indicators(
 ) -> pd.DataFrame:
     """The four indicators, from DAILY_LOSSES. One that the log cannot give is blank, with why."""
     daily = daily[daily["iso_loss_percent"].notna()]
+    if daily.empty:
+        return empty(INDICATORS)
     first, end = daily["day"].min(), daily["day"].max() + _DAY
     short, long = settings.short_period_days * _DAY, settings.long_period_days * _DAY
     *earlier, docked = sorted(day for day in set(dockings) if day < end) or [first]

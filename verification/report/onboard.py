@@ -1,0 +1,80 @@
+"""What the outputs of `curves` and `performance` share: their folder, tables and provenance."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from schemas.onboard import ONBOARD_LOG
+from verification.errors import InputError
+from verification.ingest.onboard import Log
+from verification.onboard.results import LearnedModel, Source, SpeedLoss
+from verification.report.blocks import Block, Document, Item, Items, Section, Table
+from verification.report.files import write_file
+from verification.report.html import write_html
+from verification.report.words import day
+
+_MOST_DOTS = 1500
+
+
+def write_results(
+    out: Path,
+    page: tuple[str, Document],
+    result: LearnedModel | SpeedLoss,
+    tables: Mapping[str, pd.DataFrame],
+    inputs: Sequence[Path],
+) -> Path:
+    """Write the tables, the result that a run reads, and the page, whose path is returned."""
+    files = {out / f"{name}.csv": _csv(table) for name, table in tables.items()}
+    files[out / result.FILE] = result.model_dump_json(indent=1) + "\n"
+    for file in files:
+        if file.exists() and any(file.samefile(path) for path in inputs):
+            raise InputError(f"{file}: a result would overwrite this input. Choose another --out.")
+    for file, content in files.items():
+        write_file(file, content)
+    return write_html(page[1], out / page[0])
+
+
+def document(title: str, log: Log, source: Source, sections: Sequence[Section]) -> Document:
+    """A page of company-supplied evidence, which ends with how the log was read."""
+    times = log.frame["time"]
+    ship = f"IMO {source.imo} · " if source.imo else ""
+    columns = [
+        [header, name, ONBOARD_LOG.columns[name].description or ""]
+        for name, header in log.headers.items()
+    ]
+    blocks: list[Block] = [Items([Item("", _plain(note)) for note in log.notes])] * bool(log.notes)
+    blocks.append(
+        Table(
+            "How the columns were read", ("Header", "Read as", "Meaning"), "lnl", columns, (), True
+        )
+    )
+    return Document(
+        title,
+        f"{ship}{source.file} · {day(times.iloc[0])} to {day(times.iloc[-1])}",
+        [*sections, Section("The log, and what was assumed", blocks)],
+        f"Company-supplied evidence: {len(times):,} rows of {source.file}, SHA-256 "
+        f"{source.sha256}. Made by {source.program}.",
+    )
+
+
+def thinned(rows: pd.DataFrame, most: int = _MOST_DOTS) -> pd.DataFrame:
+    """An even sample, small enough to draw."""
+    return rows.iloc[:: max(-(-len(rows) // most), 1)]
+
+
+def instants(times: pd.Series) -> npt.NDArray[np.datetime64]:
+    return times.to_numpy("datetime64[us]")
+
+
+def _plain(note: str) -> str:
+    return note.replace("`", "")
+
+
+def _csv(table: pd.DataFrame) -> str:
+    days = {name: table[name].dt.date for name in table.select_dtypes("datetime")}
+    return table.assign(**days).to_csv(
+        index=False, float_format="%.6g", date_format="%Y-%m-%dT%H:%M:%SZ", lineterminator="\n"
+    )
