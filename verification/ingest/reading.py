@@ -1,4 +1,4 @@
-"""How a register or a report was read, for `aisfuel inspect`."""
+"""How a table was read, for `aisfuel inspect`."""
 
 from typing import NamedTuple
 
@@ -6,30 +6,25 @@ from verification.ingest.tables import Cells
 
 
 class Reading(NamedTuple):
-    """One sheet."""
+    """One file, member of an archive or sheet."""
 
     name: str
-    layout: str
-    format: str
-    encoding: str
-    delimiter: str
-    header_line: int
-    rows: int
+    facts: dict[str, str]
     columns: list[tuple[str, str, str]]
     """Each header that was read, what it stands for, and the unit or zone that it is in."""
-    unread: list[str]
 
 
 def describe(cells: Cells, layout: str) -> Reading:
     part, sheet = cells.part, cells.sheet
+    facts = {
+        "layout": layout,
+        "format": part.format,
+        "encoding": part.encoding,
+        "delimiter": sheet.delimiter,
+        "header in row": str(sheet.header_line or ""),
+        "rows read": f"{len(cells.text):,}",
+        "not read": ", ".join(sheet.headers[p] or f"column {p + 1}" for p in cells.unread()),
+    }
     return Reading(
-        sheet.name,
-        layout,
-        part.format,
-        part.encoding,
-        sheet.delimiter,
-        sheet.header_line,
-        len(cells.text),
-        [(sheet.headers[place], *cells.used[place]) for place in sorted(cells.used)],
-        [sheet.headers[place] or f"column {place + 1}" for place in cells.unread()],
+        sheet.name, facts, [(sheet.headers[p], *cells.used[p]) for p in sorted(cells.used)]
     )
