@@ -62,4 +62,6 @@ def settings_and_out(store: Path, run_id: str, out: Path | None) -> tuple["Setti
     run = find_run(all_runs(opened), run_id)
     folder = (opened.root / run.folder).resolve()
     settings = load_settings(folder, out=out)
-    return settings, settings.run.out or folder / "reports"
+    written = folder / (run.settings["run"]["out"] or "reports")
+    # A store that was moved without its reports must not scatter files near its new place.
+    return settings, settings.run.out or (written if written.is_dir() else Path("reports"))

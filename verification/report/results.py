@@ -106,7 +106,7 @@ class ShipYear:
 
 
 def rows(con: Connection, sql: str) -> list[Row]:
-    return list(con.execute(sql).to_arrow_table().to_pylist())
+    return list(con.sql(sql).to_arrow_table().to_pylist())
 
 
 def current_run_id(store: Path, imos: Sequence[int], year: int | None) -> str:

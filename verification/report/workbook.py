@@ -62,7 +62,7 @@ def write_workbook(con: Connection, path: Path) -> Path:
 
 def _write_view(book: Any, con: Connection, sheet: Sheet) -> list[tuple[str, ...]]:
     """Writes the sheet, and more of them if Excel's limit demands. Returns its glossary."""
-    table = con.execute(sheet.sql).to_arrow_table()
+    table = con.sql(sheet.sql).to_arrow_table()
     unit_of = units(sheet.schema) if sheet.schema else {}
     head, styles = [], []
     for field in table.schema:

@@ -72,7 +72,7 @@ def write_pages(con: Connection, run: Run, imos: Sequence[int], folder: Folder) 
 
 def write_fleet_files(con: Connection, run: Run, folder: Folder) -> Path:
     """The workbook comes last: it is the slowest, and the likeliest to be open elsewhere."""
-    verdicts = con.execute(fleet_query()).to_arrow_table()
+    verdicts = con.sql(fleet_query()).to_arrow_table()
     ranked = verdicts.to_pylist()
     write_file(folder.fleet(".html"), fleet_page(run, ranked, rows(con, "FROM problems"), folder))
     write_file(folder.fleet(".csv"), as_csv(verdicts.column_names, ranked))

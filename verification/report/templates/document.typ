@@ -15,7 +15,7 @@
   paper: "a4",
   margin: if doc.draft { (x: 22mm, y: 20mm) } else { (x: 16mm, top: 16mm, bottom: 18mm) },
   header: context if here().page() > 1 { small(doc.title + " · " + doc.subtitle) },
-  footer: context small(doc.footer + h(1fr) + counter(page).display("1 / 1", both: true)),
+  footer: context small(doc.footer + h(1fr) + [page #here().page() of #counter(page).final().first()]),
   background: if doc.draft { rotate(-40deg, text(130pt, fill: rgb("#f1f1f1"), strong("DRAFT"))) },
 )
 #show heading: it => block(
