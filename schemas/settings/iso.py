@@ -18,6 +18,8 @@ class IsoSettings(Section):
     """Radius of gyration in pitch, over Lpp."""
     transmission_efficiency: float = Field(0.99, gt=0.5, le=1)
     """Delivered power over brake power."""
+    propeller_scale_correction: bool = False
+    """Correct the B-series from model to full scale (ITTC 1978); Kim and Roh do not."""
     part_load_sfoc: bool = True
     """Vary the specific consumption with engine load, as IMO4 does."""
     ballast_draught_ratio: float = Field(0.75, gt=0, le=1)

@@ -19,7 +19,7 @@ from verification.fuel.iso.water import REFERENCE
 from verification.fuel.iso.wind import transverse_area_m2
 from verification.units import M_S_PER_KN
 
-_FAMILIES = {
+FAMILIES = {
     "bulk_carrier": "bulk",
     "combination_carrier": "bulk",
     "chemical_tanker": "tanker",
@@ -41,6 +41,7 @@ _FAMILIES = {
 # Bounds that no merchant ship passes; they catch slips of unit, or columns in the wrong order.
 _POSSIBLE = {
     "lpp_m": (20, 460),
+    "loa_m": (20, 480),
     "beam_m": (4, 80),
     "block_coefficient": (0.45, 0.90),
     "transverse_area_m2": (10, 6000),
@@ -133,7 +134,7 @@ class Particulars:
 
 def read_design(ship: Particulars, settings: IsoSettings) -> Design:
     """Raises `NotCovered` for a hull that the formulas were not made for."""
-    family = _FAMILIES.get(ship["ship_type"])
+    family = FAMILIES.get(ship["ship_type"])
     if family is None:
         raise NotCovered(f"its formulas are for merchant hulls, not for type {ship['ship_type']}")
     for field, bounds in _POSSIBLE.items():

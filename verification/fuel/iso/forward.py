@@ -16,7 +16,7 @@ _HALVINGS = 8
 def at_load(
     ship: Ship, load: Real, course_deg: Real, sea: Conditions, draught_m: Real = None
 ) -> Performance:
-    """The ship at the speed that this share of MCR gives; see `_solve` for a ship that is stopped."""
+    """The ship at the speed that this share of MCR gives."""
     return _solve(ship, lambda at: at.load - load, course_deg, sea, draught_m)
 
 

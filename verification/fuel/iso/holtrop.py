@@ -147,8 +147,9 @@ class Holtrop1982:
 
     @property
     def m1(self) -> Real:
-        L, side = self.L, np.cbrt(self.hull.volume_m3)
-        return 0.0140407 * L / self.T - 1.75254 * side / L - 4.79323 * self.B / L - self.c16
+        """L/T stops at 50, as in c12: far beyond, m1 turns positive and RW has no bound."""
+        L, side, flat = self.L, np.cbrt(self.hull.volume_m3), np.minimum(self.L / self.T, 50)
+        return 0.0140407 * flat - 1.75254 * side / L - 4.79323 * self.B / L - self.c16
 
     def m2(self, Fn: Real) -> Real:
         return self.c15 * self.CP**2 * np.exp(-0.1 / Fn**2)
@@ -215,7 +216,8 @@ class Holtrop1982:
 
     @property
     def CP1(self) -> Real:
-        return 1.45 * self.CP - 0.315 - 0.0225 * self.lcb
+        """Prismatic coefficient of the afterbody, kept from the pole that w and t have at 1."""
+        return np.minimum(1.45 * self.CP - 0.315 - 0.0225 * self.lcb, 0.95)
 
     def c9(self, D: float) -> Real:
         ratio = self.B / self.T

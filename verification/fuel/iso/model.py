@@ -114,7 +114,7 @@ class IsoModel:
     def _at_ends(
         self, ship: Ship, legs: dict[str, Real], sea: Conditions, rows: Real
     ) -> tuple[Real, Real]:
-        """`_RATES` at the slowest and the fastest speed of these legs, and if either is in doubt."""
+        """`_RATES` at each leg's slowest and fastest speed, and if either is out of range."""
         draught_m = legs["draught_m"][rows]
         usual_m = self.settings.fuel.unknown_draught_ratio * ship.design.draught_m
         at = ship.at_speed(

@@ -18,7 +18,7 @@ _ROUGHNESS_M = 30e-6
 
 
 def b_series(polynomial: str, blades: int, area_ratio: float, pitch_ratio: float) -> Floats:
-    """ "KT" or "KQ" at model scale, as a cubic in J (Oosterveld and van Oossanen 1975)."""
+    """KT or KQ at model scale, as a cubic in J (Oosterveld and van Oossanen 1975)."""
     cubic = np.zeros(4)
     for term in rows("wageningen_b_1975"):
         if term["polynomial"] == polynomial:
@@ -42,12 +42,12 @@ def keller_area_ratio(
 
 @dataclass(frozen=True)
 class Propeller:
-    """At full scale, by the ITTC-1978 correction as Holtrop and Mennen 1982 give it."""
-
     diameter_m: float
     blades: int
     area_ratio: float
     pitch_ratio: float
+    full_scale: bool = False
+    """Apply the ITTC-1978 scale correction, as Holtrop and Mennen 1982 give it."""
 
     @property
     def chord_m(self) -> float:
@@ -67,9 +67,10 @@ class Propeller:
     @cached_property
     def _cubics(self) -> tuple[Floats, Floats]:
         kt, kq = (b_series(k, self.blades, self.area_ratio, self.pitch_ratio) for k in ("KT", "KQ"))
-        drag = self.drag_correction * self.chord_m * self.blades / self.diameter_m
-        kt[0] += 0.3 * self.pitch_ratio * drag
-        kq[0] -= 0.25 * drag
+        if self.full_scale:
+            drag = self.drag_correction * self.chord_m * self.blades / self.diameter_m
+            kt[0] += 0.3 * self.pitch_ratio * drag
+            kq[0] -= 0.25 * drag
         return kt, kq
 
     def kt(self, advance_ratio: Real) -> Real:

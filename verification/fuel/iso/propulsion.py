@@ -25,7 +25,7 @@ _PITCHES = np.linspace(*PITCH_RANGE, 7)
 
 
 class Interaction(NamedTuple):
-    """Of hull and propeller, at a draught. Taken at the design speed, which it hardly varies with."""
+    """Of hull and propeller at a draught. It hardly varies with speed: this is the design's."""
 
     wake: Real
     thrust_deduction: Real
@@ -104,7 +104,8 @@ def read_propulsion(ship: Particulars, design: Design, settings: IsoSettings) ->
     )
 
     def pitched(pitch_ratio: float) -> Propulsion:
-        return replace(draft, propeller=Propeller(diameter_m, blades, area_ratio, pitch_ratio))
+        form = diameter_m, blades, area_ratio, pitch_ratio
+        return replace(draft, propeller=Propeller(*form, settings.propeller_scale_correction))
 
     if not ship["propeller_pitch_ratio"]:
         candidates = [pitched(pitch) for pitch in _PITCHES]

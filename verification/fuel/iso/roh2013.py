@@ -83,9 +83,13 @@ def kwon_speed_loss(
     """δV/V0 in a wind and the sea that it raises, by Kwon 2008: Cβ · CU · Cform."""
     beaufort = (wind_m_s / 0.836) ** (2 / 3)
     direction = np.select(
-        [off_bow_deg <= 30, off_bow_deg <= 60, off_bow_deg <= 150],
-        [2.0, 1.7 - 0.03 * (beaufort - 4) ** 2, 0.9 - 0.06 * (beaufort - 6) ** 2],
-        0.4 - 0.03 * (beaufort - 8) ** 2,
+        [off_bow_deg <= limit for limit in (30, 60, 150, 180)],
+        [
+            2.0,
+            1.7 - 0.03 * (beaufort - 4) ** 2,
+            0.9 - 0.06 * (beaufort - 6) ** 2,
+            0.4 - 0.03 * (beaufort - 8) ** 2,
+        ],
     )
     speed = np.where(
         ballast, *(_kwon_speed(block_coefficient, froude_number, x) for x in ("ballast", "laden"))

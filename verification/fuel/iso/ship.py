@@ -221,7 +221,7 @@ class Ship:
             ballast=way.ballast,
             container=self.design.family == "container",
         )
-        loss = np.minimum(loss + 0 * way.heading_deg, self.settings.max_kwon_loss)
+        loss = np.minimum(loss, self.settings.max_kwon_loss)
         return calm_n * ((1 + loss) ** (self._townsin_n(way.ballast) + 1) - 1)
 
     def _brake_kw(self, rps: Real, torque_n_m: Real, loss: Real, ballast: Real) -> Real:

@@ -1,6 +1,6 @@
 """The weather at a set of points."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -8,28 +8,26 @@ import numpy.typing as npt
 
 from verification.units import Floats
 
-
-def _unknown() -> Any:
-    return field(default_factory=lambda: np.array(np.nan))
+_UNKNOWN: Any = np.float64("nan")
 
 
 @dataclass(frozen=True)
 class Conditions:
     """Arrays that broadcast together; NaN is unknown. `Conditions()` is calm, deep water."""
 
-    wind_east_m_s: Floats = _unknown()
+    wind_east_m_s: Floats = _UNKNOWN
     """At 10 m, towards the east."""
-    wind_north_m_s: Floats = _unknown()
-    wave_height_m: Floats = _unknown()
+    wind_north_m_s: Floats = _UNKNOWN
+    wave_height_m: Floats = _UNKNOWN
     """Significant height."""
-    wave_period_s: Floats = _unknown()
+    wave_period_s: Floats = _UNKNOWN
     """Mean period T1 = 2π m0/m1, whichever period the file gave."""
-    wave_from_deg: Floats = _unknown()
-    current_east_m_s: Floats = _unknown()
-    current_north_m_s: Floats = _unknown()
-    water_temperature_c: Floats = _unknown()
-    salinity_g_kg: Floats = _unknown()
-    depth_m: Floats = _unknown()
+    wave_from_deg: Floats = _UNKNOWN
+    current_east_m_s: Floats = _UNKNOWN
+    current_north_m_s: Floats = _UNKNOWN
+    water_temperature_c: Floats = _UNKNOWN
+    salinity_g_kg: Floats = _UNKNOWN
+    depth_m: Floats = _UNKNOWN
 
     def __getitem__(self, index: Any) -> Self:
         return type(self)(

@@ -9,7 +9,7 @@ import numpy as np
 
 from verification.errors import InputError
 from verification.sea.weather.conditions import wind_at_10_m
-from verification.sea.weather.storage import File, Source, datasets
+from verification.sea.weather.storage import VERSION, File, Source, datasets
 from verification.sea.weather.variables import LENGTH, Meaning, plain_units, recognise
 from verification.units import Floats
 
@@ -22,8 +22,7 @@ _COORDINATES = {
 }
 _REGRID = "Regrid it to regular latitudes and longitudes, for example with `cdo remapbil`."
 _MAY_BE_TIMELESS = ("depth", "current", "water", "salinity")
-_VERSION = "expver"  # ERA5 keeps final and preliminary data side by side, each NaN in the other
-_TILE_SIDE, _TILE_VALUES, _MAX_TILE_VALUES = 128, 2**18, 2**24
+_TILE_SIDE, _TILE_VALUES, _MAX_TILE_VALUES = 64, 2**17, 2**24
 
 
 class Entry(NamedTuple):
@@ -34,7 +33,6 @@ class Entry(NamedTuple):
     lat: Floats
     lon: Floats
     rank: int
-    version: int
 
 
 def index_file(file: File) -> list[Entry]:
@@ -69,13 +67,13 @@ def _entries(
     time = _time(variable, meaning.field)
     space = str(lat.dims[0]), str(lon.dims[0])
     time_dims = [str(dim) for dim in time.dims] if time is not None else []
-    others = [str(dim) for dim in variable.dims if dim not in (*space, *time_dims, _VERSION)]
+    others = [str(dim) for dim in variable.dims if dim not in (*space, *time_dims, VERSION)]
     surface = _surface(variable, others, meaning)
     if surface is None:
         return
     fixed, level_scale = surface
     # A forecast has two time dimensions: each run is a source of its own, the latest first.
-    looped = time_dims[:-1] + [_VERSION] * (_VERSION in variable.dims)
+    looped = time_dims[:-1]
     dims = time_dims[-1] if time_dims else None, *space
     for indices in itertools.product(*(range(variable.sizes[dim])[::-1] for dim in looped)):
         chosen = dict(zip(looped, indices, strict=True))
@@ -95,7 +93,7 @@ def _entries(
             stamps = np.atleast_1d(time.isel(chosen, missing_dims="ignore").values)
             seconds = (stamps - np.datetime64(0, "s")) / np.timedelta64(1, "s")
         degrees = (np.asarray(each.values, np.float64) for each in (lat, lon))
-        yield Entry(source, seconds, *degrees, meaning.rank, chosen.get(_VERSION, 0))
+        yield Entry(source, seconds, *degrees, meaning.rank)
 
 
 def _coordinate(dataset: "xr.Dataset", axis: str, dims: set[object]) -> "xr.Variable":
@@ -180,7 +178,7 @@ def _surface(
 def _tile_shape(
     file: File, variable: "xr.DataArray", dims: tuple[str | None, str, str]
 ) -> tuple[int, int, int]:
-    """Whole chunks of the file, so that none is unpacked twice, adding up to about a megabyte."""
+    """Whole chunks of the file, so that none is unpacked twice, and not many more than that."""
     chunks = dict(variable.encoding.get("preferred_chunks", {}))
     if file.format == "grib":
         chunks = {dim: variable.sizes[dim] for dim in dims[1:]}

@@ -109,7 +109,7 @@ def build_layers(entries: Iterable[Entry], settings: IsoSettings) -> list[Layer]
     series: dict[object, list[Entry]] = defaultdict(list)
     for entry in entries:
         grid = entry.lat.tobytes(), entry.lon.tobytes(), entry.source.tile_shape[1:]
-        series[grid, entry.source.field, entry.version, entry.seconds is None].append(entry)
+        series[grid, entry.source.field, entry.seconds is None].append(entry)
     geometries: dict[object, Geometry] = {}
     layers = []
     for group in series.values():

@@ -19,7 +19,7 @@ from verification.sea.weather.storage import File, close_files
 from verification.sea.weather.variables import FIELDS
 from verification.units import Floats
 
-_BATCH = 50_000  # points interpolated at once, which bounds the memory for their stencils
+_BATCH = 20_000  # points interpolated at once, which bounds the memory for their stencils
 
 # A term counts once the files have every field of one of its sets.
 _TERMS = {
@@ -85,23 +85,30 @@ class Weather:
         seconds, lats, lons = (each.ravel() for each in shaped)
         found = {field: np.full(len(seconds), np.nan) for field in FIELDS}
         order = np.argsort(seconds, kind="stable")  # in order of time, each tile is read once
-        for start in range(0, len(order), _BATCH):
-            batch = order[start : start + _BATCH]
-            stencils: dict[Geometry, Stencil] = {}
-            for layer in self._layers:
-                values, geometry = found[layer.field], layer.geometry
-                if not np.isnan(values[batch]).any():
-                    continue
-                if geometry not in stencils:
-                    stencils[geometry] = geometry.stencil(seconds[batch], lats[batch], lons[batch])
-                points = batch[stencils[geometry].points]
-                blank = np.isnan(values[points])
-                if blank.any():
-                    sampled = layer.interpolate(stencils[geometry], self._cache_mb)
-                    values[points[blank]] = sampled[blank]
+        try:
+            for start in range(0, len(order) if self._layers else 0, _BATCH):
+                batch = order[start : start + _BATCH]
+                for field, values in self._at(seconds[batch], lats[batch], lons[batch]).items():
+                    found[field][batch] = values
+        finally:
+            close_files()
         return self._conditions(
             {name: each.reshape(shaped[0].shape) for name, each in found.items()}
         )
+
+    def _at(self, seconds: Floats, lat: Floats, lon: Floats) -> dict[str, Floats]:
+        found = {field: np.full(len(seconds), np.nan) for field in self._fields}
+        stencils: dict[Geometry, Stencil] = {}
+        for layer in self._layers:
+            values, geometry = found[layer.field], layer.geometry
+            if geometry not in stencils:
+                stencils[geometry] = geometry.stencil(seconds, lat, lon)
+            points = stencils[geometry].points
+            blank = np.isnan(values[points])
+            if blank.any():
+                sampled = layer.interpolate(stencils[geometry], self._cache_mb)
+                values[points[blank]] = sampled[blank]
+        return found
 
     def _conditions(self, found: dict[str, Floats]) -> Conditions:
         for flow in ("wind", "current"):

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _SIGNATURES: dict[bytes, Literal["netcdf", "grib"]] = {b"CDF": "netcdf", b"\x89HDF": "netcdf"}
 _SUFFIXES = {".nc", ".nc4", ".cdf", ".grib", ".grib2", ".grb", ".grb2", ".zip", ".gz", ".bz2"}
 _MAX_OPEN_FILES = 8
+VERSION = "expver"  # ERA5 keeps final and preliminary data side by side, each NaN in the other
 
 
 class File(NamedTuple):
@@ -96,9 +97,9 @@ def datasets(file: File) -> Iterator[list["xr.Dataset"]]:
 
 
 def close_files() -> None:
-    """Let go of the open files, so that they can be replaced. Tiles stay in memory."""
+    """Let go of the NetCDF files, which are locked while open. A GRIB file is only indexed."""
     with _lock:
-        for file in list(_open):
+        for file in [file for file in _open if file.format == "netcdf"]:
             _close(file)
 
 
@@ -171,7 +172,10 @@ def _read(source: Source, place: tuple[int, int, int]) -> Tile:
     }
     with datasets(source.file) as opened:
         variable = opened[source.dataset].variables[source.variable]
-        stored = variable.isel(dict(source.fixed) | window).load().transpose(*window).values
+        part = variable.isel(dict(source.fixed) | window).load()
+    if VERSION in part.dims:
+        part = part.reduce(np.fmax.reduce, VERSION)
+    stored = part.transpose(*window).values
     with np.errstate(over="ignore"):
         values = np.array(stored, np.float32, ndmin=3) * source.scale + source.offset
     field = FIELDS[source.field]

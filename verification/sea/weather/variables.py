@@ -114,8 +114,8 @@ def recognise(name: str, attributes: Mapping[Any, Any]) -> Meaning | None:
     if entry is None:
         return None
     units, known = plain_units(attributes), FIELDS[entry.field].units
-    if entry.field == "depth" and units and units not in known:
-        return None  # ERA5's `z` is geopotential
+    if len(name) <= 2 and not by_standard and units and units not in known:
+        return None  # in ERA5, `z` is geopotential, `tp` rain and `vo` vorticity
     if not units and entry.field == "water_temperature":
         raise InputError(f"`{name}` has no units. Set its `units` attribute to K or degC.")
     if units and units not in known:
