@@ -7,7 +7,7 @@ windows that it changes, and no result depends on where the windows are cut.
 """
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,22 +15,25 @@ import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding
-from schemas.track import OUTCOMES, SCREENING, SPEED_CLASSES
+from schemas.track import SCREENING, SPEED_CLASSES
 from verification.pipeline.shard_work import Work, digest
-from verification.sql import literal, parquet, script
+from verification.sql import literal, parquet
 from verification.store.content import key_of
-from verification.store.tables import write_query
-from verification.track import draughts, intervals, links, screening
+from verification.track import draughts, links, screening
 from verification.track.jumps import choose_tracks
+from verification.track.records import Columns, read_records
+from verification.track.tracklets import summarise
 
 WINDOW_RECORDS = 500_000
 _WORTH_KEEPING = 1 / 16  # of that: a smaller stored window is redone with the days that follow
+_LATE_DAYS = 2  # the next file may still add to these, so they get a window of their own
+_RECORDS_PER_MB = 6000
 
 
 @dataclass(frozen=True)
 class Window:
     threaded: Path
-    """Holds the tracklets and speed classes."""
+    """Holds the tracklets and the speed classes."""
     rated: Path
     """Holds the records, the hourly sums, the screening counts and the ends of links."""
 
@@ -43,12 +46,14 @@ def settle_windows(work: Work) -> tuple[list[Window], list[Finding]]:
     claims = shard.claims.join(work.limits, on="imo")
     last_days, threaded = zip(*_cut(work, claims), strict=True)
     claims["part"] = np.searchsorted(last_days, claims["day"]).astype(np.int16)
-    fixes = _Fixes(work, claims)
+    reader = _Reader(work, claims)
 
     missing = [part for part, folder in enumerate(threaded) if not folder.is_dir()]
-    for part in fixes.loaded(missing):
+    for part, records in reader.each(missing):
         with shard.store.building(threaded[part]) as folder:
-            _store_tracklets(work, fixes.threaded(part), folder)
+            found = summarise(records, draughts.credible(records, work.limits))
+            _store_frame(work, found, folder / "tracklets.parquet")
+            screening.write_counts(con, records, shard.span, SPEED_CLASSES, folder)
 
     files = parquet(folder / "tracklets.parquet" for folder in threaded)
     tracklets = con.sql(
@@ -77,11 +82,10 @@ def settle_windows(work: Work) -> tuple[list[Window], list[Finding]]:
         contexts.append(context)
         windows.append(Window(threaded[part], shard.store.shards / key))
 
-    for part in fixes.loaded([p for p, window in enumerate(windows) if not window.rated.is_dir()]):
-        screening.screen(con, fixes.threaded(part), contexts[part], work.limits, settings)
+    missing = [part for part, window in enumerate(windows) if not window.rated.is_dir()]
+    for part, records in reader.each(missing):
         with shard.store.building(windows[part].rated) as folder:
-            _store_records(work, fixes.paths, folder)
-    con.execute("DROP TABLE IF EXISTS fixes")
+            _store_records(work, records, contexts[part], folder)
     return windows, findings
 
 
@@ -104,7 +108,7 @@ def _cut(work: Work, claims: pd.DataFrame) -> list[tuple[int, Path]]:
             key = so_far.hexdigest()[:32]
             sizeable = size >= _WORTH_KEEPING * WINDOW_RECORDS or last == len(days) - 1
             options.append((sizeable and key in stored, last, key))
-            if size >= WINDOW_RECORDS:
+            if size >= WINDOW_RECORDS or (sizeable and last == len(days) - 1 - _LATE_DAYS):
                 break
         _, last, key = max(options)
         windows.append((int(str(days[last][0])), shards / key))
@@ -112,47 +116,41 @@ def _cut(work: Work, claims: pd.DataFrame) -> list[tuple[int, Path]]:
     return windows
 
 
-class _Fixes:
-    """The table `fixes`, read in one pass for all the windows that need it."""
+class _Reader:
+    """Reads as many windows in one pass as memory allows, and holds them for their second use."""
 
     def __init__(self, work: Work, claims: pd.DataFrame) -> None:
         self._work, self._claims = work, claims
-        self._parts: set[int] = set()
-        self._threaded: dict[int, screening.Threaded] = {}
-        self.paths: list[str] = []
+        self._held: dict[int, Columns] = {}
 
-    def loaded(self, parts: list[int]) -> list[int]:
-        if not self._parts.issuperset(parts):
-            shard, con = self._work.shard, self._work.con
-            claims = self._claims[self._claims["part"].isin(parts)]
-            sources = sorted(set(claims["source"]))
-            screening.load_fixes(con, shard.files("ais", sources), claims, shard.settings)
-            self._parts, self.paths = set(parts), [shard.sources[n].path for n in sources]
-        return parts
+    def each(self, parts: list[int]) -> Iterator[tuple[int, Columns]]:
+        """These windows' records, after the first screening rules."""
+        sizes = self._claims.groupby("part")["records"].sum()
+        room = self._work.memory_mb * _RECORDS_PER_MB
+        waiting = sorted(parts, key=lambda part: part not in self._held)
+        while waiting:
+            if waiting[0] not in self._held:
+                self._read(waiting[: max(int((sizes[waiting].cumsum() <= room).sum()), 1)])
+            yield waiting[0], self._held[waiting.pop(0)]
 
-    def threaded(self, part: int) -> screening.Threaded:
-        work = self._work
-        return screening.thread(work.con, part, work.limits, work.shard.settings)
-
-
-def _store_tracklets(work: Work, threaded: screening.Threaded, folder: Path) -> None:
-    _store_frame(work, threaded.tracklets(), folder / "tracklets.parquet")
-    counted = intervals.within(work.shard.span)
-    query = script(screening.__file__, "speed_classes").format(part=threaded.part, counted=counted)
-    write_query(work.con, query, SPEED_CLASSES, folder)
+    def _read(self, parts: list[int]) -> None:
+        work, claims = self._work, self._claims[self._claims["part"].isin(parts)]
+        sources = sorted(set(claims["source"]))
+        files = dict(zip(sources, work.shard.files("ais", sources), strict=True))
+        self._held = {}
+        for part, records in read_records(work.con, files, claims).items():
+            self._held[part] = screening.first_rules(
+                work.con, records, work.limits, work.shard.settings
+            )
 
 
-def _store_records(work: Work, paths: Sequence[str], folder: Path) -> None:
-    shard, con, settings = work.shard, work.con, work.shard.settings.track
-    work.rate(intervals.observed_steps())
-    intervals.write_records(con, folder, shard.span, paths, rejected=True)
-    intervals.write_hourly(con, folder, settings)
-    counts = f"""SELECT imo, {list(OUTCOMES)}[outcome + 1] AS outcome, records FROM (
-        SELECT imo, outcome, count(*) AS records FROM screened
-        WHERE {intervals.within(shard.span)} GROUP BY ALL)"""
-    write_query(con, counts, SCREENING, folder)
-    ends = con.sql(script(links.__file__, "ends")).df()
-    ends = links.route(ends.assign(waypoints=None), shard.periods, work.limits, settings)
+def _store_records(work: Work, records: Columns, context: screening.Context, folder: Path) -> None:
+    shard, con, settings = work.shard, work.con, work.shard.settings
+    records = screening.last_rules(con, records, context, settings)
+    screening.write_counts(con, records, shard.span, SCREENING, folder)
+    steps, ends = screening.as_steps(records, context, work.limits, settings)
+    work.rate(steps, folder)
+    ends = links.route(ends, shard.periods, work.limits, settings.track)
     _store_frame(
         work, ends, folder / "ends.parquet", "* REPLACE (waypoints::DOUBLE[] AS waypoints)"
     )

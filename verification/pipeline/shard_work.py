@@ -18,6 +18,7 @@ from verification.store.layout import Store
 from verification.store.runs import Input
 from verification.track import intervals, screening
 from verification.track.periods import Span
+from verification.track.records import Columns
 
 _CODE = (
     "schemas",
@@ -55,32 +56,34 @@ class Shard:
 class Work:
     shard: Shard
     con: Connection
-    threads: int
+    memory_mb: int
     limits: pd.DataFrame
     basis: str
     """A key of the code, settings and models that every stored result rests on."""
 
     @classmethod
     @contextmanager
-    def on(cls, shard: Shard, threads: int, memory_mb: int) -> Iterator["Work"]:
+    def on(cls, shard: Shard, memory_mb: int) -> Iterator["Work"]:
         """The connection has one thread, which keeps rows in order and sums repeatable."""
         settings, scratch = shard.settings, shard.store.scratch / uuid.uuid4().hex
         models = [model.fingerprint for model in shard.models]
         basis = key_of(code_key(*_CODE), settings.track, settings.fuel, models, shard.span)
         try:
             with connect(threads=1, memory_mb=memory_mb, scratch=scratch) as con:
-                intervals.prepare(con)
-                yield cls(shard, con, threads, screening.limits(shard.ships, settings), basis)
+                yield cls(shard, con, memory_mb, screening.limits(shard.ships, settings), basis)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 
-    def rate(self, steps: str) -> None:
-        """Make the table `rated`: the intervals of these steps, with every model's fuel."""
-        intervals.define_track(self.con, steps, self.shard.settings.track)
+    def rate(self, steps: Columns, folder: Path) -> None:
+        """Store the steps' intervals with every model's fuel, and their hourly sums."""
+        shard, con = self.shard, self.con
+        intervals.define_track(con, steps, shard.settings.track)
         relation = "track"
-        for model in self.shard.models:
-            relation = f"({model.extend(self.con, relation, self.shard.ships)}\n)"
-        self.con.execute(f"CREATE OR REPLACE TABLE rated AS FROM {relation}")
+        for model in shard.models:
+            relation = f"({model.extend(con, relation, shard.ships)}\n)"
+        rated = intervals.rate(con, steps, relation)
+        intervals.write_records(rated, folder, shard.span, [s.path for s in shard.sources])
+        intervals.write_hourly(con, rated, folder, shard.settings.track)
 
 
 def digest(*frames: pd.DataFrame) -> str:

@@ -111,10 +111,11 @@ def _groups(work: "pd.Series[int]", limit: float) -> list[list[int]]:
 def run_shard(shard: Shard, *, threads: int, memory_mb: int) -> ShardResult:
     """The shard's tables, from the store as far as they are there.
 
+    It takes one of the `threads`: a run is shared out by shards.
     If it fails, its halves are tried apart, until the fault is pinned on single ships.
     """
     try:
-        with Work.on(shard, threads, memory_mb) as work:
+        with Work.on(shard, memory_mb) as work:
             windows, findings = settle_windows(work)
             tables, more = stitch(work, windows)
         return ShardResult(tables, findings + more)

@@ -6,16 +6,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from verification.sea.geodesy import Ints
+from schemas.track import OUTCOMES
 from verification.sql import Connection, parquet, script
 from verification.track.periods import DAY_US, each, ship_second
-from verification.track.tracklets import Fixes
+from verification.track.records import Columns
 from verification.units import Floats
 
 
-def credible(imo: Ints, draught_m: Floats, ships: pd.DataFrame) -> Floats:
-    """NaN for a draught that the ship cannot float at. `ships` has each ship's limits."""
-    low_m, high_m = each(ships["min_draught_m"], imo), each(ships["max_draught_m"], imo)
+def credible(records: Columns, ships: pd.DataFrame) -> Floats:
+    """The records' draughts, but NaN for one that the ship cannot float at."""
+    low_m, high_m = (each(ships[f"{end}_draught_m"], records["imo"]) for end in ("min", "max"))
+    draught_m = records["draught_m"]
     return np.where((draught_m >= low_m) & (draught_m <= high_m), draught_m, np.nan)
 
 
@@ -45,18 +46,19 @@ def for_days(
     return pd.concat([last, during]).sort_values(["imo", "time_us"], kind="stable")
 
 
-def last_known(fixes: Fixes, others: pd.DataFrame) -> Floats:
-    """Fill the blank draughts of `fixes` from earlier ones, and from those of `for_days`."""
-    blank = np.isnan(fixes.draught_m)
-    if not blank.any() or (blank.all() and others.empty):
-        return fixes.draught_m
-    keys = ship_second(fixes.imo, fixes.time_us)
-    known = np.r_[0, ship_second(others["imo"], others["time_us"]), keys[~blank]]
-    order = np.argsort(known, kind="stable")
-    latest = order[np.searchsorted(known[order], keys[blank], side="right") - 1]
-    own = np.r_[0, others["imo"], fixes.imo[~blank]][latest] == fixes.imo[blank]
-    draught_m = fixes.draught_m.copy()
-    draught_m[blank] = np.where(
-        own, np.r_[0, others["draught_m"], draught_m[~blank]][latest], np.nan
-    )
+def last_known(records: Columns, ships: pd.DataFrame, others: pd.DataFrame) -> Floats:
+    """A draught for each record that has a position of the track's, with those of `for_days`."""
+    imo, draught_m = records["imo"], credible(records, ships)
+    ours = records["outcome"] > OUTCOMES.index("position_jump")
+    stated = ~np.isnan(draught_m)
+    blank, stated = ours & ~stated, ours & stated
+    if blank.any() and (stated.any() or len(others)):
+        keys = ship_second(imo, records["time_us"])
+        known = np.r_[0, ship_second(others["imo"], others["time_us"]), keys[stated]]
+        order = np.argsort(known, kind="stable")
+        latest = order[np.searchsorted(known[order], keys[blank], side="right") - 1]
+        own = np.r_[0, others["imo"], imo[stated]][latest] == imo[blank]
+        draught_m[blank] = np.where(
+            own, np.r_[0, others["draught_m"], draught_m[stated]][latest], np.nan
+        )
     return draught_m

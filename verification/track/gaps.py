@@ -41,7 +41,7 @@ def fill(
     """The legs of all links. `at_sea` has the observed hours at sea, in order of ship and time."""
     seen = links.start[~links.gap]
     long = links.long[~links.gap]
-    speed_kn = np.where(long, 0, ends["sog_kn"].to_numpy()[seen])
+    speed_kn = np.where(long, 0, ends["speed_kn"].to_numpy()[seen])
     observed = _legs(ends, seen, seen, seen + 1).assign(
         speed_kn=speed_kn, grid_us=long * DAY_US, filled=False
     )

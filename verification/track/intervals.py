@@ -1,79 +1,105 @@
 """Intervals from steps, and their stored forms once the fuel models have rated them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from schemas.settings.track import TrackSettings
 from schemas.track import FUEL, HOURLY, OUTCOMES, PHASES
-from verification.sql import Connection, literal, script
+from verification.sql import Connection, script
 from verification.store.tables import write_query
 from verification.track import places
-from verification.track.periods import DAY_US, Span
-from verification.track.screening import CODES
+from verification.track.periods import Span
+from verification.track.records import Columns, fetch, offer
 
 RECORDS_FILE = "records.parquet"
 
 _ZONES = {name: getattr(places, name) for name in ("OPEN_SEA", "NEAR_PORT", "PORT")}
+_SUMMED = ("cube_hours", "load_hours", *FUEL)
+# One stored row serves as a position, as an interval, or as both: see the store's two views.
+_STORED = (
+    *("imo", "mmsi", "time_us", "lat", "lon", "sog_kn", "cog_deg", "heading_deg", "draught_m"),
+    *("nav_status", "outcome", "source", "hours", "bearing_deg", "last_draught_m", "phase"),
+    *("filled", *FUEL),
+)
+_NAMES = {"time_us": "time", "source": "source_file"}
 
 
-def prepare(con: Connection) -> None:
-    con.execute(f"CREATE TYPE phase AS ENUM ({_texts(PHASES)})")
-
-
-def observed_steps() -> str:
-    """SQL for the steps of the view `screened`."""
-    return script(__file__, "steps").format(**CODES)
-
-
-def linked_steps(frame: str) -> str:
-    """SQL for the steps of `links.as_steps`, which are no AIS records."""
-    return (
-        "SELECT *, speed_kn AS sog_kn, true AS counts, NULL::DOUBLE AS draught_m, "
-        f"NULL::BIGINT AS mmsi, NULL::TINYINT AS outcome, NULL::INTEGER AS source FROM {frame}"
-    )
-
-
-def define_track(con: Connection, steps: str, settings: TrackSettings) -> None:
-    """Make the view `track`, which the fuel models extend."""
-    query = script(__file__, "intervals").format(steps=steps, **_ZONES, **dict(settings))
-    con.execute(f"CREATE OR REPLACE TEMP VIEW track AS {query}")
-
-
-def write_hourly(con: Connection, folder: Path, settings: TrackSettings) -> None:
-    """Store the sums of the table `rated`."""
-    rated = con.table("rated").columns
-    sums = [
-        f"sum({name}) AS {name}" for name in ("cube_hours", "load_hours", *FUEL) if name in rated
-    ]
-    query = script(__file__, "hourly").format(model_sums=", ".join(sums), **dict(settings))
-    write_query(con, f"FROM ({query}) ORDER BY imo, start_time", HOURLY, folder)
-
-
-def write_records(
-    con: Connection, folder: Path, span: Span, sources: Sequence[str], *, rejected: bool
-) -> None:
-    """Store the table `rated`, and the `rejected` rest of `screened`, for the days of the span."""
-    rated = con.table("rated").columns
-    fuel = ", ".join(name if name in rated else f"NULL::DOUBLE AS {name}" for name in FUEL)
-    query = script(__file__, "stored").format(fuel=fuel)
-    if rejected:
-        query += f"""UNION ALL BY NAME
-        SELECT imo, mmsi, make_timestamptz(time_us) AS time, lat, lon, sog_kn, cog_deg, heading_deg,
-            draught_m, nav_status, outcome, source
-        FROM screened WHERE outcome < {CODES["berth"]}"""
+def define_track(con: Connection, steps: Columns, settings: TrackSettings) -> None:
+    """Make the view `track`, which the fuel models extend. A step with no `hours` is left out."""
+    offer(con, "steps", steps | {"row": np.arange(len(steps["imo"]), dtype=np.int32)})
+    query = script(__file__, "intervals").format(**_ZONES, **dict(settings))
     con.execute(
-        f"""COPY (
-            SELECT * EXCLUDE (source) REPLACE (
-                [{_texts(OUTCOMES)}][outcome + 1] AS outcome, nav_status::TINYINT AS nav_status
-            ), ([{_texts(sources)}]::VARCHAR[])[source + 1] AS source_file
-            FROM ({query}) WHERE {within(span, "epoch_us(time)")}
-        ) TO {literal(folder / RECORDS_FILE)} (COMPRESSION zstd, COMPRESSION_LEVEL 1)"""
+        f"CREATE TYPE IF NOT EXISTS phase AS ENUM {PHASES}; "
+        f"CREATE OR REPLACE TEMP VIEW track AS {query}"
     )
 
 
-def within(span: Span, time_us: str = "time_us") -> str:
-    return f"{time_us} BETWEEN {span.first_day * DAY_US} AND {(span.last_day + 1) * DAY_US - 1}"
+def rate(con: Connection, steps: Columns, extended: str) -> Columns:
+    """The steps with their phase and fuel, from `extended`: `track` with the models' columns."""
+    added = fetch(
+        con,
+        "SELECT row, bearing_deg, enum_code(phase::phase)::TINYINT AS phase, "
+        f"COLUMNS(lambda name: name IN {_SUMMED}) FROM {extended}",
+    )
+    rows, rated = added.pop("row").astype(np.int64), dict(steps)
+    if len(rows) != np.count_nonzero(~np.isnan(steps["hours"])):
+        raise ValueError("a fuel model lost or repeated intervals")
+    for name, values in added.items():
+        rated[name] = np.full(len(steps["imo"]), -1 if name == "phase" else np.nan, values.dtype)
+        rated[name][rows] = values
+    return rated
 
 
-def _texts(values: Iterable[str]) -> str:
-    return ", ".join(map(literal, values))
+def write_hourly(con: Connection, rated: Columns, folder: Path, settings: TrackSettings) -> None:
+    offer(con, "rated", rated)
+    query = script(__file__, "hourly").format(
+        model_sums=", ".join(f"sum({name}) AS {name}" for name in _SUMMED if name in rated),
+        phases=list(PHASES),
+        sea=PHASES.index("sea"),
+        **dict(settings),
+    )
+    write_query(con, query, HOURLY, folder)
+
+
+def write_records(rated: Columns, folder: Path, span: Span, sources: Sequence[str]) -> None:
+    """Store the rows of the span's days. Arrow's writer is twice as quick as DuckDB's here."""
+    labels = {"outcome": OUTCOMES, "phase": PHASES, "source": sources or [""]}
+    inside = span.holds(rated["time_us"])
+    rows = slice(None) if inside.all() else inside
+    table = pa.table(
+        {
+            _NAMES.get(name, name): _arrow(name, rated[name][rows], labels.get(name))
+            for name in _STORED
+            if name in rated
+        }
+    )
+    pq.write_table(
+        table,
+        folder / RECORDS_FILE,
+        row_group_size=1 << 16,
+        compression="lz4",
+        use_dictionary=[_NAMES.get(name, name) for name in labels],
+        column_encoding={"time": "DELTA_BINARY_PACKED"}
+        | dict.fromkeys(("lat", "lon", "cog_deg"), "BYTE_STREAM_SPLIT"),
+        write_statistics=["imo", "time"],
+        write_batch_size=1 << 14,
+        store_schema=False,
+    )
+
+
+def _arrow(name: str, values: NDArray[Any], labels: Sequence[str] | None) -> pa.Array:
+    if name == "time_us":
+        return pa.array(values, pa.timestamp("us", "UTC"))
+    blank = np.isnan(values) if values.dtype.kind == "f" else values < 0
+    valid = pa.py_buffer(np.packbits(~blank, bitorder="little")) if blank.any() else None
+    if values.dtype.kind == "b":
+        return pa.array(values)
+    buffers = [valid, pa.py_buffer(np.ascontiguousarray(values))]
+    array = pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+    return pa.DictionaryArray.from_arrays(array, list(labels), safe=False) if labels else array

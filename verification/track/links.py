@@ -14,7 +14,9 @@ from verification.sea import geodesy
 from verification.sea.geodesy import Bools, Ints
 from verification.sea.land import sailing_mask
 from verification.sea.paths import sea_path
+from verification.track import places
 from verification.track.periods import HOUR_US, each, ship_second, stretch
+from verification.track.records import Columns
 from verification.units import Floats
 
 _HOP_NM = 5.0  # the land mask is too coarse to route a shorter gap
@@ -34,7 +36,7 @@ class Links(NamedTuple):
 def find_links(ends: pd.DataFrame, periods: pd.DataFrame, settings: TrackSettings) -> Links:
     """The links that touch a reporting period. `ends` is in order of ship and time."""
     imo, time_us, lat, lon, sog_kn = (
-        ends[name].to_numpy() for name in ("imo", "time_us", "lat", "lon", "ais_sog_kn")
+        ends[name].to_numpy() for name in ("imo", "time_us", "lat", "lon", "sog_kn")
     )
     passed = stretch(periods, ship_second(imo, time_us))
     touches = (passed[:-1] % 2 == 1) | (np.diff(passed) > 0)
@@ -55,6 +57,8 @@ def route(
     That is `path_nm`, `over_land`, and `waypoints` (lat, lon, lat, ...) unless it is straight.
     """
     links = find_links(ends, periods, settings)
+    if "path_nm" not in ends:
+        ends = ends.assign(path_nm=np.nan, over_land=False, waypoints=None)
     path_nm, over_land, waypoints = (
         ends[name].to_numpy(copy=True) for name in ("path_nm", "over_land", "waypoints")
     )
@@ -92,7 +96,13 @@ def clip(spans: pd.DataFrame, periods: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
     )
 
 
-def as_steps(legs: pd.DataFrame, ends: pd.DataFrame, periods: pd.DataFrame) -> pd.DataFrame:
+def as_steps(
+    legs: pd.DataFrame,
+    ends: pd.DataFrame,
+    periods: pd.DataFrame,
+    ships: pd.DataFrame,
+    settings: TrackSettings,
+) -> Columns:
     """Legs clipped to the periods, and cut at each multiple of their `grid_us` if that is set.
 
     A leg runs along a great circle at one speed, and takes what else it needs from row `end`.
@@ -113,19 +123,20 @@ def as_steps(legs: pd.DataFrame, ends: pd.DataFrame, periods: pd.DataFrame) -> p
     line = (of[name][later] for name in ("lat", "lon", "next_lat", "next_lon"))
     lat[later], lon[later] = geodesy.interpolate(*line, share[later])
     steps = {name: of[name] for name in ("imo", "next_lat", "next_lon", "speed_kn", "filled")}
-    for name, source in (("cog_deg",) * 2, ("heading_deg", "ais_heading_deg"), ("nav_status",) * 2):
-        steps[name] = np.where(
-            sailed, np.nan, ends[source].to_numpy(float, na_value=np.nan)[of["end"]]
-        )
-    return pd.DataFrame(
+    for name in ("cog_deg", "heading_deg", "nav_status", "last_draught_m"):
+        steps[name] = ends[name].to_numpy()[of["end"]]
+    steps["cog_deg"][sailed] = steps["heading_deg"][sailed] = np.nan
+
+    tanker = each(ships["tanker"], of["imo"])
+    # A ship that sails out of a port is not in it for the hours that follow.
+    placed = np.flatnonzero(~sailed | (of["speed_kn"] <= settings.sea_speed_kn))
+    zone = np.full(len(lat), places.OPEN_SEA, dtype=np.int8)
+    zone[placed] = places.zones(*(x[placed] for x in (lat, lon, of["speed_kn"], tanker)), settings)
+    # No step of a link is an AIS record.
+    blanks = {"mmsi": np.int64, "outcome": np.int8, "source": np.int32}
+    return (
         steps
-        | {
-            "row": np.arange(len(lat)),
-            "time_us": start_us,
-            "hours": (end_us - start_us) / HOUR_US,
-            "lat": lat,
-            "lon": lon,
-            "last_draught_m": ends["draught_m"].to_numpy()[of["end"]],
-        },
-        copy=False,
+        | {name: np.full(len(lat), -1, dtype) for name, dtype in blanks.items()}
+        | {"time_us": start_us, "hours": (end_us - start_us) / HOUR_US, "lat": lat, "lon": lon}
+        | {"sog_kn": of["speed_kn"], "zone": zone, "draught_m": np.full(len(lat), np.nan)}
     )

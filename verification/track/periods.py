@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from verification.sea.geodesy import Ints
+from verification.sea.geodesy import Bools, Ints
 
 SECOND_US = 1_000_000
 HOUR_US = 3600 * SECOND_US
@@ -18,6 +18,9 @@ class Span(NamedTuple):
 
     first_day: int
     last_day: int
+
+    def holds(self, time_us: Ints) -> Bools:
+        return (time_us >= self.first_day * DAY_US) & (time_us < (self.last_day + 1) * DAY_US)
 
 
 def reporting_periods(year: int, ships: pd.DataFrame, reported: pd.DataFrame) -> pd.DataFrame:

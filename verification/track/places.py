@@ -1,6 +1,7 @@
 """Where a ship is, as the Fourth IMO GHG Study's operating phases tell places apart."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from schemas.settings.track import TrackSettings
 from verification.sea.geodesy import Bools, Ints
@@ -14,9 +15,11 @@ _CELLS_PER_DEG = 240  # a quarter of a mile
 _COARSE_PER_DEG = 4
 
 
-def zones(lat: Floats, lon: Floats, sog_kn: Floats, tanker: Bools, settings: TrackSettings) -> Ints:
+def zones(
+    lat: Floats, lon: Floats, sog_kn: Floats, tanker: Bools, settings: TrackSettings
+) -> NDArray[np.int8]:
     """The zone of each point of a track. `COAST` is sought only where it changes the phase."""
-    zone = np.full(len(lat), OPEN_SEA)
+    zone = np.full(len(lat), OPEN_SEA, dtype=np.int8)
     half_coarse_nm = 60 / _COARSE_PER_DEG * np.sqrt(0.5)
     radius_nm = max(settings.port_radius_nm, settings.tanker_port_radius_nm)
 

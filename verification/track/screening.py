@@ -1,22 +1,34 @@
 """An outcome for each record, and what else a record's interval needs to know."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from schemas.settings import Settings
+from schemas.table import Table
 from schemas.track import OUTCOMES
 from verification.sea.geodesy import Ints
-from verification.sql import Connection, parquet, script
+from verification.sql import Connection, script
+from verification.store.tables import write_query
 from verification.track import draughts, places
-from verification.track.periods import DAY_US, HOUR_US, each, ship_second, stretch
-from verification.track.tracklets import Fixes, find_tracklets, summarise
+from verification.track.periods import DAY_US, HOUR_US, Span, each, ship_second, stretch
+from verification.track.records import Columns, fetch, offer
+from verification.track.tracklets import Fixes, find_tracklets
 
 CODES = {outcome: code for code, outcome in enumerate(OUTCOMES)}
 
+_OF_ENDS = (
+    *Fixes._fields,
+    "sog_kn",
+    "speed_kn",
+    "cog_deg",
+    "heading_deg",
+    "nav_status",
+    "last_draught_m",
+)
 _FASTEST_KN = 60.0  # stands in for a maximum speed that the register lacks
 _TANKERS = (
     "chemical_tanker",
@@ -45,55 +57,28 @@ def limits(ships: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     )
 
 
-def load_fixes(
-    con: Connection, files: Sequence[Path], claims: pd.DataFrame, settings: Settings
-) -> None:
-    """Make the table `fixes` of the claimed records. A `source` in it is an index in `files`."""
-    senders = claims[["mmsi", "stated", "day", "imo", "trust", "part", "top_speed_kn"]]
-    con.register("claims", senders.fillna({"mmsi": -1, "stated": -1}).drop_duplicates())
-    # Plain ranges, by which the reader skips the row groups of other ships and days.
-    mmsis, imos = claims["mmsi"].dropna(), claims["stated"][claims["mmsi"].isna()]
-    ranges = [f"a.mmsi BETWEEN {mmsis.min()} AND {mmsis.max()}"] * (len(mmsis) > 0)
-    ranges += [f"a.imo BETWEEN {imos.min()} AND {imos.max()}"] * (len(imos) > 0)
-    first_us, last_us = (
-        int(day) * DAY_US for day in (claims["day"].min(), claims["day"].max() + 1)
+def first_rules(
+    con: Connection, records: Columns, ships: pd.DataFrame, settings: Settings
+) -> Columns:
+    """The records with an `outcome` by the rules up to `overspeed`, and their `tracklet`.
+
+    `ships` is the frame of `limits`. A record that these rules reject has no tracklet.
+    """
+    top_speed_kn = each(ships["top_speed_kn"], records["imo"])
+    offer(con, "records", records | {"top_speed_kn": top_speed_kn})
+    records = records | fetch(
+        con, script(__file__, "outcomes").format(**CODES, **dict(settings.track))
     )
-    wanted = (
-        f"({' OR '.join(ranges)}) AND a.time >= make_timestamptz({first_us}::BIGINT) "
-        f"AND a.time < make_timestamptz({last_us}::BIGINT)"
-    )
-    con.execute(
-        script(__file__, "fixes").format(
-            ais=parquet(files), wanted=wanted, **CODES, **dict(settings.track)
-        )
-    )
+    rows = np.flatnonzero(records["outcome"] >= CODES["berth"])
+    fixes = Fixes(*(records[name][rows] for name in Fixes._fields))
+    tracklet = find_tracklets(fixes, top_speed_kn[rows], settings.track)
+    return records | {"tracklet": _spread(tracklet.astype(np.int32), rows, len(top_speed_kn), -1)}
 
 
-class Threaded(NamedTuple):
-    """One part of `fixes`, with the tracklet of each record that passed the first rules."""
-
-    part: int
-    outcome: Ints
-    rows: Ints
-    fixes: Fixes
-    tracklet: Ints
-
-    def tracklets(self) -> pd.DataFrame:
-        return summarise(self.fixes, self.tracklet)
-
-
-def thread(con: Connection, part: int, ships: pd.DataFrame, settings: Settings) -> Threaded:
-    """`ships` is the frame of `limits`."""
-    source = f"FROM fixes WHERE part = {part}"
-    outcome = np.asarray(con.execute(f"SELECT outcome {source}").fetchnumpy()["outcome"])
-    columns = con.execute(
-        "SELECT imo, time_us, lat, lon, sog_kn, coalesce(draught_m, 'nan') AS draught_m, trust "
-        f"{source} AND outcome >= {CODES['berth']}"
-    ).fetchnumpy()
-    fixes = Fixes(*(np.asarray(columns[name]) for name in Fixes._fields))
-    fixes = fixes._replace(draught_m=draughts.credible(fixes.imo, fixes.draught_m, ships))
-    tracklet = find_tracklets(fixes, each(ships["top_speed_kn"], fixes.imo), settings.track)
-    return Threaded(part, outcome, np.flatnonzero(outcome >= CODES["berth"]), fixes, tracklet)
+def _spread(values: NDArray[Any], rows: Ints, count: int, blank: float) -> NDArray[Any]:
+    spread = np.full(count, blank, dtype=values.dtype)
+    spread[rows] = values
+    return spread
 
 
 class Context(NamedTuple):
@@ -108,50 +93,62 @@ class Context(NamedTuple):
     periods: pd.DataFrame
 
 
-def screen(
-    con: Connection, threaded: Threaded, context: Context, ships: pd.DataFrame, settings: Settings
-) -> None:
-    """Make the view `screened`: the part's records, in order, with their final outcomes."""
-    track, outcome, fixes = settings.track, threaded.outcome.copy(), threaded.fixes
-    wild = np.isin(threaded.tracklet, context.wild["tracklet"], kind="table")
-    outcome[threaded.rows[wild]] = CODES["position_jump"]
-    rows, fixes = threaded.rows[~wild], Fixes(*(column[~wild] for column in fixes))
-    draught_m = draughts.last_known(fixes, context.draughts)
-
-    speeds = {"row": rows, "imo": fixes.imo, "time_us": fixes.time_us, "sog_kn": fixes.sog_kn}
-    con.register("speeds", pd.DataFrame(speeds, copy=False))
+def last_rules(con: Connection, records: Columns, context: Context, settings: Settings) -> Columns:
+    """The records with their final outcomes, position jumps and speed jumps included."""
+    outcome = records["outcome"].copy()
+    if len(context.wild):
+        wild = np.isin(records["tracklet"], context.wild["tracklet"], kind="table")
+        outcome[wild] = CODES["position_jump"]
+    rows = np.flatnonzero(outcome >= CODES["berth"])
+    speeds = {name: records[name][rows] for name in ("imo", "time_us", "sog_kn")}
+    offer(con, "speeds", speeds | {"row": rows})
     con.register("edges", context.edges)
-    limit = {"limit": track.speed_jump_kn_per_minute - 1e-6}
-    jumps = con.execute(script(__file__, "speed_jumps"), limit).fetchnumpy()["row"]
-    outcome[np.asarray(jumps)] = CODES["speed_jump"]
+    limit = settings.track.speed_jump_kn_per_minute - 1e-6
+    jumps = fetch(con, script(__file__, "speed_jumps").format(limit=limit))["row"]
+    outcome[jumps] = CODES["speed_jump"]
+    return records | {"outcome": outcome}
 
-    passed = stretch(context.periods, ship_second(fixes.imo, fixes.time_us))
-    kept = outcome[rows] >= CODES["berth"]
-    imo, time_us = fixes.imo[kept], fixes.time_us[kept]
-    starts = np.ones(len(imo), dtype=bool)
-    starts[1:] = (np.diff(imo) != 0) | (np.diff(time_us // DAY_US) != 0)
-    starts[1:] |= (np.diff(passed[kept]) != 0) | (np.diff(time_us) > track.gap_hours * HOUR_US)
-    tanker = each(ships["tanker"], fixes.imo)
 
-    def of_all_rows(values: np.ndarray, at: Ints = rows) -> np.ndarray:
-        spread = np.zeros(len(outcome), dtype=values.dtype)
-        spread[at] = values
-        return spread
+def as_steps(
+    records: Columns, context: Context, ships: pd.DataFrame, settings: Settings
+) -> tuple[Columns, pd.DataFrame]:
+    """The records with the step from each to the next of the track, and the ends of links.
 
-    marks = {
-        "row": np.arange(len(outcome)),
-        "outcome": outcome,
-        "piece": of_all_rows(starts.cumsum(), rows[kept]),
-        "in_period": of_all_rows(passed % 2 == 1),
-        "zone": of_all_rows(places.zones(fixes.lat, fixes.lon, fixes.sog_kn, tanker, track)),
-        "last_draught_m": of_all_rows(draught_m),
+    A step is `whole` if it is no gap, and crosses neither midnight nor the end of a period. It
+    has `hours` if it is whole and in a period. The other steps are left to `links`.
+    """
+    count, outcome = len(records["imo"]), records["outcome"]
+    rows = np.flatnonzero(outcome >= CODES["berth"])
+    imo, time_us, lat, lon = (records[name][rows] for name in Fixes._fields)
+    passed, step_us = stretch(context.periods, ship_second(imo, time_us)), np.diff(time_us)
+    day, whole = time_us // DAY_US, np.zeros(len(rows), dtype=bool)
+    whole[:-1] = (imo[1:] == imo[:-1]) & (day[1:] == day[:-1]) & (passed[1:] == passed[:-1])
+    whole[:-1] &= step_us <= settings.track.gap_hours * HOUR_US
+    hours = _spread(step_us / HOUR_US, rows[:-1], count, np.nan)
+    hours[rows[~whole | (passed & 1 == 0)]] = np.nan
+
+    speed_kn = np.where(outcome == CODES["berth"], 0, records["sog_kn"])
+    zone = places.zones(lat, lon, speed_kn[rows], each(ships["tanker"], imo), settings.track)
+    steps = records | {
+        "hours": hours,
+        "speed_kn": speed_kn,
+        "next_lat": _spread(lat[1:], rows[:-1], count, np.nan),
+        "next_lon": _spread(lon[1:], rows[:-1], count, np.nan),
+        "zone": _spread(zone, rows, count, 0),
+        "last_draught_m": draughts.last_known(records, ships, context.draughts),
+        "filled": np.zeros(count, dtype=bool),
     }
-    con.register("marks", pd.DataFrame(marks, copy=False))
-    con.execute(
-        "CREATE OR REPLACE TEMP VIEW screened AS FROM "
-        f"(SELECT * EXCLUDE (part, trust, outcome) FROM fixes WHERE part = {threaded.part}) "
-        "POSITIONAL JOIN marks"
-    )
+    is_end = ~whole | ~np.roll(whole, 1)
+    ends = {name: steps[name][rows[is_end]] for name in _OF_ENDS}
+    return steps, pd.DataFrame(ends | {"row": rows[is_end], "whole": whole[is_end]})
+
+
+def write_counts(con: Connection, records: Columns, span: Span, table: Table, folder: Path) -> None:
+    """Store the span's records as counted in `SCREENING` or `SPEED_CLASSES`."""
+    counted = {"counted": span.holds(records["time_us"])}
+    offer(con, "records", {name: records[name] for name in ("imo", "outcome", "sog_kn")} | counted)
+    query = script(__file__, str(table.name)).format(outcomes=list(OUTCOMES))
+    write_query(con, query, table, folder)
 
 
 def edges(tracklets: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from schemas.settings.track import TrackSettings
-from schemas.track import ACTIVITY, DAILY, FUEL, SUMS, VOYAGES
+from schemas.track import ACTIVITY, DAILY, FUEL, SCREENING, SUMS, VOYAGES
 from verification.sql import Connection, parquet, script
 from verification.store.tables import write_query
 from verification.track.voyages import find_voyages
@@ -39,8 +39,8 @@ def write_sums(
     settings: TrackSettings,
 ) -> None:
     """Store `daily`, `voyages` and `activity`. The last needs the relation `longest_gaps`."""
-    daily = f"""SELECT imo, DATE '1970-01-01' + (epoch_us(start_time) // 86400000000)::INTEGER AS day,
-        {_SUMS} FROM hourly GROUP BY 1, 2 ORDER BY 1, 2"""
+    day = "make_date((epoch_us(start_time) // 86400000000)::INTEGER)"
+    daily = f"SELECT imo, {day} AS day, {_SUMS} FROM hourly GROUP BY 1, 2 ORDER BY 1, 2"
     write_query(con, daily, DAILY, folder)
 
     voyages, of_hour = find_voyages(hourly, settings)
@@ -62,3 +62,10 @@ def write_sums(
         zeros=", ".join(f"coalesce(summed.{name}, 0) AS {name}" for name in _ZERO_IF_UNSEEN),
     )
     write_query(con, activity, ACTIVITY, folder)
+
+
+def write_screening(con: Connection, counts: str, folder: Path) -> pd.DataFrame:
+    """Store and give `screening`, from the windows' counts."""
+    query = f"SELECT imo, outcome, sum(records)::BIGINT AS records FROM {counts} GROUP BY ALL"
+    write_query(con, f"{query} ORDER BY ALL", SCREENING, folder)
+    return con.sql(query).df()

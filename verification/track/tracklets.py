@@ -12,6 +12,7 @@ import pandas as pd
 from schemas.settings.track import TrackSettings
 from verification.sea.geodesy import NM_PER_DEG, Bools, Ints, distance_nm
 from verification.track.periods import DAY_US, HOUR_US
+from verification.track.records import Columns
 from verification.units import Floats
 
 Joins = Callable[[Ints, Ints], Bools]
@@ -26,9 +27,6 @@ class Fixes(NamedTuple):
     time_us: Ints
     lat: Floats
     lon: Floats
-    sog_kn: Floats
-    draught_m: Floats
-    trust: Ints
 
 
 def reach_nm(top_speed_kn: Floats, step_us: Ints, settings: TrackSettings) -> Floats:
@@ -39,7 +37,7 @@ def reach_nm(top_speed_kn: Floats, step_us: Ints, settings: TrackSettings) -> Fl
 
 def find_tracklets(fixes: Fixes, top_speed_kn: Floats, settings: TrackSettings) -> Ints:
     """The tracklet of each fix, numbered in the order in which they start."""
-    imo, time_us, lat, lon = fixes[:4]
+    imo, time_us, lat, lon = fixes
     if not len(imo):
         return imo
     step_us = np.diff(time_us)
@@ -103,38 +101,33 @@ def _once(values: Ints, among: Ints) -> Bools:
     return once
 
 
-def summarise(fixes: Fixes, tracklet: Ints) -> pd.DataFrame:
-    """A row for each tracklet: its size, its first and last fix, and its last draught."""
+def summarise(records: Columns, draught_m: Floats) -> pd.DataFrame:
+    """A row for each tracklet: its size, its first and last fix, and its last credible draught."""
+    rows = np.flatnonzero(records["tracklet"] >= 0)
+    tracklet = records["tracklet"][rows]
     starts = np.flatnonzero(np.diff(tracklet, prepend=-1))
-    stops = np.r_[starts, len(tracklet)][1:]
-    stated = np.where(np.isnan(fixes.draught_m), -1, np.arange(len(tracklet)))
-    runs = pd.DataFrame(
-        {
-            "first": starts,
-            "last": stops - 1,
-            "records": stops - starts,
-            "trust": np.maximum.reduceat(fixes.trust, starts),
-            "stated": np.maximum.reduceat(stated, starts),
-        }
-    ).groupby(tracklet[starts])
-    whole = runs.agg(
-        {"first": "min", "last": "max", "records": "sum", "trust": "max", "stated": "max"}
-    )
-    first, last, stated = (whole[name].to_numpy() for name in ("first", "last", "stated"))
-    ends = {
-        f"{end}_{name}": getattr(fixes, name)[rows]
-        for end, rows in (("first", first), ("last", last))
-        for name in ("time_us", "lat", "lon", "sog_kn")
-    }
+    stops, of_run = np.r_[starts, len(rows)][1:], tracklet[starts]
+
+    def greatest(of_each_run: Ints) -> Ints:
+        result = np.full(of_run.max(initial=-1) + 1, -1)
+        np.maximum.at(result, of_run, of_each_run)
+        return result
+
+    first, last = rows[starts[np.unique(of_run, return_index=True)[1]]], greatest(rows[stops - 1])
+    stated = greatest(np.maximum.reduceat(np.where(np.isnan(draught_m)[rows], -1, rows), starts))
     return pd.DataFrame(
         {
-            "imo": fixes.imo[first],
-            "tracklet": whole.index,
-            "records": whole["records"],
-            "runs": runs.size(),
-            "trust": whole["trust"],
-            "draught_time_us": fixes.time_us[stated],
-            "draught_m": np.where(stated < 0, np.nan, fixes.draught_m[stated]),
+            "imo": records["imo"][first],
+            "tracklet": np.arange(len(first)),
+            "records": np.bincount(of_run, stops - starts).astype(np.int64),
+            "runs": np.bincount(of_run),
+            "trust": greatest(np.maximum.reduceat(records["trust"][rows], starts)),
+            "draught_time_us": records["time_us"][stated],
+            "draught_m": np.where(stated < 0, np.nan, draught_m[stated]),
         }
-        | ends
+        | {
+            f"{end}_{name}": records[name][at]
+            for end, at in (("first", first), ("last", last))
+            for name in ("time_us", "lat", "lon", "sog_kn")
+        }
     )
