@@ -1,11 +1,13 @@
 """Made-up evidence, from closed formulas, for tests of the comparison."""
 
+import numpy as np
 import pandas as pd
 
 from schemas.findings import ASSUMPTIONS, FINDINGS
+from schemas.mrv import MRV
 from schemas.reported import BUNKERS, LOG, REPORTED
 from schemas.settings import Settings
-from schemas.ship_years import SHIP_YEARS
+from schemas.ship_years import PEER_YEARS, SHIP_YEARS
 from schemas.ships import SHIPS
 from schemas.table import conform
 from schemas.track import ACTIVITY, DAILY, SCREENING, VOYAGES
@@ -44,6 +46,7 @@ def ship(imo=IMO, **changes):
         "gt": 30000,
         "dwt": 50000,
         "built": 2010,
+        "design_draught_m": 12,
         "main_engine_kw": 8000,
         "sfoc_g_kwh": 175,
         "reference_speed_kn": 15,
@@ -103,10 +106,40 @@ def report(imo=IMO, start="2024-01-01", end="2025-01-01", **figures):
     return {"imo": imo} | times | figures
 
 
+_USUAL = {"ships": [ship()], "activity": [activity()], "reported": [report()]}
+DEFAULTS = {name: conform(pd.DataFrame(_USUAL.get(name, [])), s) for name, s in SCHEMAS.items()}
+
+
 def evidence(year=2024, **tables):
-    tables = {"ships": [ship()], "activity": [activity()], "reported": [report()]} | tables
-    frames = {name: conform(pd.DataFrame(tables.get(name, [])), s) for name, s in SCHEMAS.items()}
+    frames = DEFAULTS | {
+        name: conform(pd.DataFrame(tables[name]), SCHEMAS[name]) for name in tables.keys() & SCHEMAS
+    }
+    for name, schema in (("mrv", MRV), ("peer_years", PEER_YEARS)):
+        if name in tables:
+            frames[name] = conform(pd.DataFrame(tables[name]), schema)
     return Evidence(year=year, **frames)
+
+
+TYPE_BIAS = {"bulk_carrier": 0.85, "oil_tanker": 1.1, "container": 0.95, "general_cargo": 1.2}
+
+
+def fleet(count, seed=0, types=tuple(TYPE_BIAS), scatter=0.07):
+    """Honest ships whose fuel is IMO4's times their type's bias and a lognormal scatter."""
+    rng = np.random.default_rng(seed)
+    tables = {"ships": [], "activity": [], "reported": []}
+    for number in range(count):
+        imo, kind = IMO + number, types[number % len(types)]
+        dwt = rng.uniform(20_000, 120_000)
+        kw = 36 * dwt**0.5 * rng.uniform(0.9, 1.1)
+        size = {"dwt": dwt, "gt": dwt * rng.uniform(0.55, 0.62), "built": rng.integers(2000, 2020)}
+        drive = {"speed_kn": rng.uniform(11, 13), "kw": kw}
+        seen = activity(imo, sea_hours=rng.uniform(3500, 6000), **drive)
+        imo4_t = seen["imo4_main_fuel_t"] + AUX_T * MDO_AS_HFO + seen["imo4_boiler_fuel_t"]
+        fuel_t = imo4_t * TYPE_BIAS.get(kind, 1) * np.exp(rng.normal(0, scatter))
+        tables["ships"].append(ship(imo, ship_type=kind, main_engine_kw=kw, **size))
+        tables["activity"].append(seen)
+        tables["reported"].append(report(imo, hfo_t=fuel_t))
+    return tables
 
 
 def settings(method="cube", run=None, **verdict):

@@ -7,7 +7,7 @@ from schemas.findings import Finding
 from schemas.settings.verdict import VerdictSettings
 from verification.reconcile.account import Account
 from verification.reconcile.case import Case, Row, known, or_zero, ratio
-from verification.reconcile.expectation import Expectation
+from verification.reconcile.expectation import Expectation, imo4_t
 from verification.reconcile.words import amount, departure
 
 # Reported / true for each usual slip.
@@ -47,7 +47,7 @@ def check_fuel(case: Case, account: Account, expected: Expectation) -> Iterator[
         )
     code = "fuel_below_range" if below else "fuel_above_range"
     yield case.finding(code, "review", message, ASK_FOR_FUEL)
-    yield from _unit_slip(case, "fuel", reported_t, expected.fuel_t, _FUEL_SLIPS, within=1.6)
+    yield from _unit_slip(case, "fuel", reported_t, imo4_t(case), _FUEL_SLIPS, within=1.6)
 
 
 def full_speed_kn(case: Case, settings: VerdictSettings) -> float:

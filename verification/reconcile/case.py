@@ -141,8 +141,10 @@ def split_repeats(reports: Iterable[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def rows(frame: pd.DataFrame) -> list[Row]:
+    if frame.empty:
+        return []
     columns = [
-        (column if column.dtype.kind == "f" else column.astype(object).where(column.notna(), None))
+        column if column.dtype.kind == "f" else column.to_numpy(object, na_value=None)
         for _, column in frame.items()
     ]
     names = list(frame.columns)

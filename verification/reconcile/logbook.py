@@ -28,6 +28,8 @@ _COMPLETE = 0.98
 _WORTH_SAYING = 0.01  # of the ship's year
 _FEWEST_STRETCHES = 3
 _NAMED = 4
+_CLOCK_CHANGE_HOURS = 2
+_QUANTITIES = ("distance_nm", "hours_underway", *FUEL_TOTALS, *FUEL_PARTS)
 _DAILY = [
     *("hours", "distance_nm", "sea_distance_nm", "filled_hours", "filled_distance_nm"),
     *("imo4_main_fuel_t", "imo4_aux_fuel_t", "imo4_boiler_fuel_t"),
@@ -59,9 +61,8 @@ def logbooks(log: pd.DataFrame, daily: pd.DataFrame, voyages: pd.DataFrame) -> d
         energy_gj=(pd.DataFrame(masses_t) * lcv).sum(axis=1, min_count=1),
     )
     span = ["start_time", "end_time"]
-    quantities = ["distance_nm", "hours_underway", "mass_t", "energy_gj", *FUEL_TOTALS, *FUEL_PARTS]
     tables = [
-        _by_ship(log, span, quantities, order=4),
+        _by_ship(log, span, ["mass_t", "energy_gj", *_QUANTITIES], order=4),
         _by_ship(daily[daily["imo"].isin(log["imo"])], ["day"], _DAILY),
         _by_ship(voyages[voyages["imo"].isin(log["imo"])], span, list(SUMS)),
     ]
@@ -106,6 +107,7 @@ def _in_period(case: Case, log: Arrays) -> Arrays:
 def check_log(case: Case, book: Logbook, settings: VerdictSettings) -> Iterator[Finding]:
     if not case.reports or not len((log := _in_period(case, book.log))["mass_t"]):
         return
+    yield from _faulty_rows(case, log)
     yield from _against_report(case, log, settings)
     if case.seen and book.daily:
         stretches = list(_stretches(log, book.daily))
@@ -113,9 +115,33 @@ def check_log(case: Case, book: Logbook, settings: VerdictSettings) -> Iterator[
         yield from _fuel_by_stretch(case, stretches, settings)
 
 
+def _faulty_rows(case: Case, log: Arrays) -> Iterator[Finding]:
+    """A note only: the totals are checked as a report."""
+    spare_t = [
+        1.01 * log[f"{fuel}_t"] - np.nansum([log[f"{who}_{fuel}_t"] for who in CONSUMERS], axis=0)
+        for fuel in FUELS
+    ]
+    hours = log["end_time"] - log["start_time"]
+    faults = {
+        "a negative figure": np.any([log[name] < 0 for name in _QUANTITIES], axis=0),
+        "more hours under way than it spans": log["hours_underway"] > hours + _CLOCK_CHANGE_HOURS,
+        "parts above their total": np.any(np.array(spare_t) < -0.2, axis=0),
+    }
+    for what, rows in faults.items():
+        if rows.any():
+            first = _dates(log["start_time"][rows][0], log["end_time"][rows][0])
+            message = f"The log's row for {first} has {what}."
+            message += f" So have {rows.sum() - 1:,} more." * int(rows.sum() > 1)
+            yield case.finding("log_row_faulty", "note", message, "The log, corrected.")
+
+
+def _dates(start: float, end: float) -> str:
+    return days(datetime.fromtimestamp(3600 * start, UTC), datetime.fromtimestamp(3600 * end, UTC))
+
+
 def _against_report(case: Case, log: Arrays, settings: VerdictSettings) -> Iterator[Finding]:
     """A log with holes can show only that the report is too low."""
-    hours = log["end_time"] - log["start_time"]
+    hours = np.minimum(log["end_time"] - log["start_time"], np.diff(log["end_time"], prepend=0))
     mass_t = sum(case.masses_t.values()) if known(case.reported_fuel_t) else math.nan
     for column, what, unit, reported in (
         ("mass_t", "fuel", "t", mass_t),
@@ -157,16 +183,15 @@ def _stretches(log: Arrays, daily: Arrays) -> Iterator[_Stretch]:
         sums = dict(zip(_DAILY, totals[b] - totals[a], strict=True))
         return sums | {"uncovered_hours": max(24 * (last_day - first_day) - sums["hours"], 0)}
 
-    for a, b, distance_nm, energy_gj in zip(
-        start[firsts],
-        np.maximum.reduceat(end, firsts),
-        np.add.reduceat(log["distance_nm"], firsts),
-        np.add.reduceat(log["energy_gj"], firsts),
-        strict=True,
-    ):
-        name = days(*(datetime.fromtimestamp(3600 * hours, UTC) for hours in (a, b)))
-        least, most = ais(math.ceil(a / 24), math.floor(b / 24)), ais(a // 24, math.ceil(b / 24))
-        yield _Stretch(name, distance_nm, energy_gj, least, most)
+    starts, ends = start[firsts], np.maximum.reduceat(end, firsts)
+    # Voyages that are given by their dates alone share a day with their neighbours.
+    own_starts = np.maximum(starts, [0, *ends[:-1]])
+    own_ends = np.minimum(ends, [*starts[1:], np.inf])
+    miles, energy_gj = (np.add.reduceat(log[name], firsts) for name in ("distance_nm", "energy_gj"))
+    for i in range(len(firsts)):
+        least = ais(math.ceil(own_starts[i] / 24), math.floor(own_ends[i] / 24))
+        most = ais(math.floor(starts[i] / 24), math.ceil(ends[i] / 24))
+        yield _Stretch(_dates(starts[i], ends[i]), miles[i], energy_gj[i], least, most)
 
 
 def _listed(items: Sequence[str]) -> str:
@@ -182,7 +207,7 @@ def _distance_by_stretch(
         low_nm, high_nm = distance_limits_nm(least, most, speed_kn, tolerance, settings)
         seen_nm = (least if distance_nm < low_nm else most)["distance_nm"]
         material = abs(distance_nm - seen_nm) > _WORTH_SAYING * case.activity["distance_nm"]
-        if material and not low_nm <= distance_nm <= high_nm:
+        if material and (distance_nm < low_nm or distance_nm > high_nm):
             said.append(f"{name}, {amount(distance_nm, 'nm')} against {amount(seen_nm, 'nm')}")
     if said:
         message = f"The log's distance departs from AIS: {_listed(said)}."
@@ -214,7 +239,7 @@ def _fuel_by_stretch(
         high_t += (most["filled_hours"] + most["uncovered_hours"]) * most_t_per_hour(case)
         usual_t = usual * (least_t if fuel_t < low_t else most_t)
         material = abs(fuel_t - usual_t) > _WORTH_SAYING * pairs[:, 0].sum()
-        if material and not low_t <= fuel_t <= high_t:
+        if material and (fuel_t < low_t or fuel_t > high_t):
             said.append(f"{stretch.name}, {amount(fuel_t)} against {amount(usual_t)}")
     if said:
         message = f"The log's fuel departs from the ship's usual ratio to IMO4: {_listed(said)}."
@@ -254,8 +279,7 @@ def leave_out_gaps(
         # Fuel that the log does not itemise goes with the rest; other figures become unknown.
         return kept_t / fuel_t.sum() if column.endswith("_t") and not known(share) else share
 
-    columns = ("distance_nm", "hours_underway", *FUEL_TOTALS, *FUEL_PARTS)
-    scale = {column: kept_share(column) for column in columns}
+    scale = {column: kept_share(column) for column in _QUANTITIES}
     reports = [{**r, **{name: r[name] * scale[name] for name in scale}} for r in case.reports]
     less = {name: max(case.activity[name] - np.nansum(voyages[name][gaps]), 0) for name in SUMS}
     none_filled = {name: 0.0 for name in case.activity if name.startswith("filled_")}

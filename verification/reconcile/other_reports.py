@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from schemas.findings import Finding
 from schemas.settings.verdict import VerdictSettings
-from verification.reconcile.case import Case, Row, fuel_masses_t, known, period_hours
+from verification.reconcile.case import Case, Row, fuel_masses_t, known
 from verification.reconcile.expectation import most_t_per_hour
 from verification.reconcile.within_report import year_span
 from verification.reconcile.words import amount, departure, period
@@ -38,8 +38,9 @@ class Copies:
     def __init__(self, reports: Sequence[Row]) -> None:
         self._holders: dict[Figures, dict[tuple[int, int], None]] = defaultdict(dict)
         for report in sorted(reports, key=lambda row: (row["imo"], row["start_time"])):
+            middle = report["start_time"] + (report["end_time"] - report["start_time"]) / 2
             for figures in _figures(report):
-                self._holders[figures][report["imo"], report["start_time"].year] = None
+                self._holders[figures][report["imo"], middle.year] = None
 
     def check(self, case: Case) -> Iterator[Finding]:
         ask = "The summary of collected data, and the bunker delivery notes behind it."
@@ -69,7 +70,8 @@ def check_mrv(case: Case, mrv_t: float, settings: VerdictSettings) -> Iterator[F
     mass_t = sum(case.masses_t.values())
     start, end = year_span(case.year)
     year_hours = (end - start) / timedelta(hours=1)
-    missing_hours = year_hours - sum(map(period_hours, case.reports))
+    covered = (min(r["end_time"], end) - max(r["start_time"], start) for r in case.reports)
+    missing_hours = year_hours - sum(covered, timedelta()) / timedelta(hours=1)
     # The days outside the reports may have been under another flag, and in the MRV figure.
     outside_t = missing_hours * most_t_per_hour(case) if missing_hours > 0 else 0
     if not mass_t + outside_t < mrv_t * (1 - settings.mrv_tolerance):

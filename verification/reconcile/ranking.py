@@ -8,7 +8,7 @@ from schemas.fuels import FUELS
 from schemas.settings.verdict import VerdictSettings
 from schemas.verdicts import VERDICT_ORDER
 from verification.reconcile.case import Case, Row, known, or_zero, ratio
-from verification.reconcile.expectation import Expectation
+from verification.reconcile.expectation import Expectation, imo4_t
 
 # Beyond this, a difference is certainly an error, and only its size matters.
 _MOST_SURPRISE = 3.0
@@ -29,7 +29,7 @@ def priority(
     surprise = min(
         or_zero(ratio(abs(difference_t), abs(limit_t - expected.fuel_t))), _MOST_SURPRISE
     )
-    size_t = expected.fuel_t if known(expected.fuel_t) else abs(or_zero(reported_t))
+    size_t = imo4_t(case) if known(expected.fuel_t) else abs(or_zero(reported_t))
     # Fuel above the estimate may be what the ship burnt while it was not seen.
     unseen_t = size_t * or_zero(ratio(case.activity["uncovered_hours"], case.activity["hours"]))
     stake_t = min(max(-difference_t, difference_t - unseen_t, 0), size_t) if surprise else 0.0

@@ -59,6 +59,12 @@ def calibrate_fleet(
         # Where the user's file repeats a ship-year of the store, the store's counts.
         keys = [pd.MultiIndex.from_frame(frame[["ship_id", "year"]]) for frame in (given, peers)]
         peers = pd.concat([peers, given[~keys[0].isin(keys[1])]], ignore_index=True)
+    usable = peers["usable_as_peer"].fillna(True) & (peers["reported_fuel_t"] > 0)
+    if len(ships := set(peers.loc[usable, "ship_id"])) < settings.verdict.min_peers:
+        return {
+            row["imo"]: {**row, "calibrated": False, "peer_count": len(ships - {str(row["imo"])})}
+            for row in rows(targets)
+        }
     results = calibrate(_as_peers(targets), peers, settings)
     return {int(row["ship_id"]): row for row in rows(results)}
 

@@ -1,0 +1,135 @@
+"""The calibration on peers, in a run. All fleets here are made up."""
+
+from copy import deepcopy
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from tests.reconcile.fleets import IMO, TYPE_BIAS, Outcome, fleet
+from verification.reconcile.peers import calibration
+
+EXPECTED = ["expected_low_t", "expected_fuel_t", "expected_high_t"]
+
+
+def history(tables, year=2023):
+    return Outcome("imo4", **tables).all.ship_years.assign(year=year)
+
+
+@pytest.mark.parametrize(("count", "times"), [(28, 0.7), (64, 1000)])
+def test_no_report_of_a_ship_feeds_its_own_expectation(count, times):
+    def run(times):
+        now, before = fleet(count), fleet(count, seed=1)
+        for tables in (now, before):
+            tables["reported"][0]["hfo_t"] *= times
+        supplied = history(before, 2020).assign(ship_id=lambda rows: rows["imo"].astype(str))[:1]
+        return Outcome("auto", earlier_ship_years=history(before), peer_years=supplied, **now)
+
+    honest, changed = run(1), run(times)
+    assert honest.row.peer_count >= 25
+    assert list(changed.row[EXPECTED]) == list(honest.row[EXPECTED])
+    assert str(IMO) not in set(honest.all.peers.query(f"imo == {IMO}")["peer_id"])
+
+
+def test_a_few_dozen_mixed_ships_are_calibrated_by_type():
+    rows = []
+    for seed in range(4):
+        tables = fleet(36, seed)
+        for report in tables["reported"][:3]:
+            report["hfo_t"] *= 0.7
+        rows.append(Outcome("auto", **tables).verdicts)
+    rows = pd.concat(rows)
+    cheats = rows.index < IMO + 3
+    assert (rows[cheats].verdict == "review").mean() >= 0.85
+    assert (rows[~cheats].verdict == "review").mean() <= 0.1
+    assert rows.groupby("ship_type").peer_factor.mean().to_dict() == approx(TYPE_BIAS, rel=0.05)
+    assert (rows.expected_high_t / rows.expected_low_t).median() < 1.55
+
+
+def test_a_bias_that_all_share_shows_as_the_fleets_offset():
+    outcome = Outcome("auto", **fleet(30, types=["bulk_carrier"], scatter=0))
+    assert (outcome.row.fleet_offset, outcome.row.peer_factor) == approx((-0.15, 0.85), abs=0.005)
+    assert outcome.row.expected_low_t <= 0.95 * outcome.row.expected_fuel_t
+    assert set(outcome.verdicts.verdict) == {"consistent"}
+
+
+def test_the_nearest_peer_is_the_sister():
+    tables = fleet(30)
+    for rows in tables.values():
+        rows.append(rows[0] | {"imo": IMO + 99})
+    nearest = Outcome("auto", **tables).all.peers.query(f"imo == {IMO}")
+    assert (len(nearest), nearest["peer_id"].iloc[0]) == (5, str(IMO + 99))
+
+
+@pytest.mark.parametrize(("count", "calibrated"), [(25, False), (26, True)])
+def test_too_few_peers(count, calibrated):
+    outcome = Outcome("auto", **fleet(count))
+    assert ("too_few_peers" not in outcome.said) == pd.notna(outcome.row.peer_factor) == calibrated
+
+
+def test_a_ship_alone_of_its_type_keeps_the_wide_range():
+    tables = fleet(40)
+    tables["ships"][0]["ship_type"] = "cruise"
+    outcome = Outcome("auto", **tables)
+    assert outcome.row.expected_low_t == approx(0.66 * outcome.row.imo4_fuel_t)
+    assert "same type" in outcome.said["too_few_peers"]
+
+
+@pytest.mark.parametrize("source", ["earlier_ship_years", "peer_years"])
+def test_a_lone_ship_is_calibrated_on_earlier_or_supplied_years(source):
+    peers = history(fleet(60, seed=1)).assign(ship_id=lambda rows: rows["imo"].astype(str))
+    row = Outcome("auto", **fleet(1), **{source: peers}).row
+    assert (row.peer_count, row.peer_factor) == (59, approx(0.85, rel=0.06))
+
+
+def test_a_contradicted_or_half_seen_report_is_no_peer():
+    tables = fleet(4)
+    tables["reported"][0]["hours_underway"] = 9000
+    tables["activity"][1]["uncovered_hours"] = 1000
+    del tables["reported"][2]
+    assert list(history(tables)["usable_as_peer"]) == [False, False, False, True]
+
+
+def test_filled_time_and_assumptions_widen_the_range():
+    def width(tables):
+        row = Outcome("auto", **tables).row
+        return np.array([1 - row.expected_low_t / row.expected_fuel_t, row.expected_high_t])
+
+    plain = fleet(30)
+    filled = deepcopy(plain)
+    filled["activity"][0]["filled_cube_hours"] = 0.3 * filled["activity"][0]["cube_hours"]
+    assumed = [{"imo": IMO, "field": "sfoc_g_kwh", "value": "175", "basis": "usual"}]
+    assert (width(filled) > width(plain)).all()
+    assert (width(plain | {"assumptions": assumed}) > width(plain)).all()
+
+
+def test_an_absurd_power_does_not_accuse_the_ship():
+    tables = fleet(40)
+    honest = Outcome("auto", **tables).row
+    tables["ships"][0]["main_engine_kw"] *= 10
+    tables["activity"][0]["imo4_main_fuel_t"] *= 10
+    outcome = Outcome("auto", **tables)
+    assert outcome.row.expected_fuel_t == approx(honest.expected_fuel_t, rel=0.15)
+    assert "particular_unlike_peers" in outcome.said
+    assert outcome.row.verdict == "consistent"
+
+
+def test_the_weather_estimate_improves_the_expectation():
+    tables = fleet(60, scatter=0.02)
+    for number, (seen, report) in enumerate(
+        zip(tables["activity"], tables["reported"], strict=True)
+    ):
+        rough = 1 + 0.2 * np.sin(7 * number)
+        seen |= {"iso_fuel_t": seen["cube_fuel_t"] * rough, "iso_weather_hours": seen["sea_hours"]}
+        report["hfo_t"] *= rough
+    rows = Outcome("auto", **tables).verdicts
+    assert (rows.expected_fuel_t / rows.reported_fuel_t - 1).abs().mean() < 0.04  # 0.13 without
+
+
+def test_a_large_fleet_is_calibrated_in_pools(monkeypatch):
+    monkeypatch.setattr(calibration, "_LARGEST_POOL", 100)
+    monkeypatch.setattr(calibration, "_SPLIT_POOL", 70)
+    rows = Outcome("auto", **fleet(200)).verdicts
+    assert rows.peer_count.between(50, 70).mean() > 0.95
+    assert rows.groupby("ship_type").peer_factor.mean().to_dict() == approx(TYPE_BIAS, rel=0.04)

@@ -1,0 +1,203 @@
+"""The verdict, its methods and its range."""
+
+import random
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from tests.reconcile.fleets import (
+    AUX_T,
+    CUBE_T,
+    IMO,
+    IMO4_T,
+    MDO_AS_HFO,
+    YEAR_HOURS,
+    Outcome,
+    activity,
+    fleet,
+    report,
+    ship,
+)
+from verification.reconcile import verdict
+
+HOTEL_T = AUX_T * MDO_AS_HFO + 0.01 * YEAR_HOURS
+METHODS = ("cube", "imo4", "iso15016", "iso15016-2002", "learned", "auto")
+
+
+def main_engine(times):
+    return report(hfo_t=times * CUBE_T + 100, boiler_hfo_t=100, mdo_t=AUX_T)
+
+
+@pytest.mark.parametrize(
+    ("times", "reviews"),
+    [(0.799, {"fuel_below_range"}), (0.8, set()), (1.2, set()), (1.201, {"fuel_above_range"})],
+)
+def test_the_cube_method_accepts_a_fifth_either_way(times, reviews):
+    outcome = Outcome(reported=[main_engine(times)])
+    assert outcome.reviews == reviews
+    assert outcome.row.verdict == ("review" if reviews else "consistent")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_shows_the_cube_law_and_catches_half(method):
+    honest, half = Outcome(method), Outcome(method, reported=[main_engine(0.5)])
+    assert (honest.row.verdict, honest.row.cube_ratio) == ("consistent", approx(1))
+    assert (half.row.verdict, half.row.cube_ratio) == ("review", approx(0.5))
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        ({"reported": []}, "not_reported"),
+        ({"activity": []}, "insufficient_data"),
+        ({"activity": [activity(hours=0, sea_hours=0)]}, "insufficient_data"),
+        ({"activity": [activity(hours=4391, sea_hours=2500)]}, "insufficient_data"),
+        ({"activity": [activity(hours=4392, sea_hours=2500)]}, "consistent"),
+        ({"activity": [activity(kw=float("nan"))]}, "insufficient_data"),
+        ({"reported": [report(hfo_t=None)]}, "insufficient_data"),
+        ({"activity": [], "reported": [report(hours_underway=9000)]}, "review"),
+        ({"findings": [{"imo": IMO, "code": "x", "severity": "review", "message": "m"}]}, "review"),
+    ],
+)
+@pytest.mark.parametrize("method", ["cube", "auto"])
+def test_verdicts(method, tables, expected):
+    outcome = Outcome(method, **tables)
+    assert outcome.row.verdict == expected
+    assert "comparison_failed" not in outcome.said
+
+
+def test_physics_alone_has_the_published_spread_and_says_so():
+    outcome = Outcome("auto")
+    ends = outcome.row[["expected_low_t", "expected_fuel_t", "expected_high_t"]]
+    assert list(ends) == approx([0.66 * IMO4_T, IMO4_T, 1.52 * IMO4_T])
+    assert "too_few_peers" in outcome.said
+
+
+@pytest.mark.parametrize(
+    ("method", "sums", "particulars", "main_t"),
+    [
+        ("learned", {"learned_fuel_t": 3000}, {}, 3000),
+        ("iso15016", {"iso_fuel_t": 3000, "iso_weather_hours": 5000}, {}, 3000 / 0.917),
+        ("iso15016-2002", {"iso_fuel_t": 3000, "iso_weather_hours": 0}, {}, 3000 / 0.917 / 0.867),
+        ("auto", {"iso_fuel_t": 3000, "iso_weather_hours": 5000}, {"speed_loss_percent": 3}, 3000),
+        ("auto", {"iso_fuel_t": 3000, "iso_weather_hours": 100}, {}, 1.1 * CUBE_T),
+        ("auto", {"learned_fuel_t": 3000}, {}, 1.1 * CUBE_T),
+    ],
+)
+def test_a_main_engine_model_gets_imo4s_auxiliaries(method, sums, particulars, main_t):
+    outcome = Outcome(method, activity=[activity(**sums)], ships=[ship(**particulars)])
+    assert outcome.row.expected_fuel_t == approx(main_t + HOTEL_T)
+    assert "method_fallback" not in outcome.said
+
+
+@pytest.mark.parametrize("method", ["iso15016", "learned"])
+def test_a_model_without_an_estimate_falls_back_on_imo4(method):
+    outcome = Outcome(method)
+    assert (outcome.row.method, outcome.row.expected_fuel_t) == ("imo4", approx(IMO4_T))
+    assert "method_fallback" in outcome.said
+
+
+def test_hours_outside_a_model_become_notes():
+    hours = {"iso_weather_hours": 4000, "iso_out_of_range_hours": 500, "iso_above_mcr_hours": 250}
+    said = Outcome(activity=[activity(iso_fuel_t=3000, learned_outside_hours=1500, **hours)]).said
+    shares = {"iso_weather_share": "80%", "iso_out_of_range": "10%", "iso_above_mcr": "5%"}
+    for code, share in (shares | {"learned_outside_data": "30%"}).items():
+        assert f" {share} of the time under way" in said[code]
+
+
+@pytest.mark.parametrize("method", ["cube", "auto"])
+def test_filled_time_widens_both_ends_and_uncovered_time_only_the_upper(method):
+    whole = Outcome(method).row
+    filled = Outcome(method, activity=[activity(filled_share=0.2)]).row
+    longer = Outcome(method, activity=[activity(uncovered_hours=100)]).row
+    assert filled.expected_low_t < whole.expected_low_t == approx(longer.expected_low_t)
+    assert filled.expected_high_t > whole.expected_high_t
+    full_power_t = 100 * (1.4 + 0.12 * MDO_AS_HFO + 0.04)
+    assert longer.expected_high_t - whole.expected_high_t == approx(full_power_t)
+
+
+@settings(max_examples=12)
+@given(st.floats(0.01, 1), st.floats(0, 1), st.sampled_from(["cube", "auto"]))
+def test_whatever_a_ship_did_unseen_is_not_held_against_it(seen, load, method):
+    unseen_hours = (1 - seen) * YEAR_HOURS
+    honest = report(
+        hfo_t=seen * CUBE_T + load * 1.4 * unseen_hours + 100,
+        boiler_hfo_t=100,
+        mdo_t=AUX_T,
+        distance_nm=seen * 60_000 + 15 * load ** (1 / 3) * unseen_hours,
+        hours_underway=seen * 5000 + unseen_hours * (load > 0),
+    )
+    tables = {"activity": [activity(hours=seen * YEAR_HOURS, sea_hours=seen * 5000)]}
+    assert not Outcome(method, reported=[honest], **tables).reviews
+
+
+@pytest.mark.parametrize("method", ["cube", "auto"])
+def test_a_ship_may_have_slow_steamed_through_long_gaps(method):
+    slow = main_engine(0.1 + 0.9 * (8 / 12) ** 2)
+    assert not Outcome(method, activity=[activity(filled_share=0.9)], reported=[slow]).reviews
+
+
+@pytest.mark.parametrize("method", ["cube", "auto"])
+def test_less_than_ais_saw_is_reviewed_at_any_coverage(method):
+    tables = {"activity": [activity(hours=1000, sea_hours=1000)], "reported": [report(hfo_t=300)]}
+    assert Outcome(method, **tables).reviews == {"fuel_below_range"}
+
+
+@pytest.mark.parametrize("method", ["cube", "auto"])
+@pytest.mark.parametrize("mdo_t", [0, 30, 800])
+def test_a_laid_up_ship_may_burn_little_or_much(method, mdo_t):
+    tables = {"activity": [activity(sea_hours=0)], "reported": [report(mdo_t=mdo_t)]}
+    assert Outcome(method, **tables).row.verdict == "consistent"
+
+
+def test_assumed_particulars_widen_the_range():
+    assumed = [{"imo": IMO, "field": "sfoc_g_kwh", "value": "175", "basis": "usual"}]
+    plain, doubted = Outcome("imo4").row, Outcome("imo4", assumptions=assumed).row
+    assert doubted.expected_low_t < plain.expected_low_t
+    assert doubted.expected_high_t > plain.expected_high_t
+
+
+def test_the_surprising_and_material_rank_first():
+    kinds = [(8000, 1.0), (8000, 0.7), (800, 0.5), (8000, 0.5)]
+    imos = range(IMO, IMO + len(kinds))
+    outcome = Outcome(
+        ships=[ship(imo, main_engine_kw=kw) for imo, (kw, _) in zip(imos, kinds, strict=True)],
+        activity=[activity(imo, kw=kw) for imo, (kw, _) in zip(imos, kinds, strict=True)],
+        reported=[
+            report(imo, main_hfo_t=times * CUBE_T * kw / 8000)
+            for imo, (kw, times) in zip(imos, kinds, strict=True)
+        ],
+    )
+    assert list(outcome.verdicts.sort_index()["rank"]) == [4, 2, 3, 1]
+
+
+def test_the_order_of_rows_changes_nothing():
+    tables = fleet(30)
+    tables["reported"] += [report(start="2024-06-01", hfo_t=5), report(start="2024-06-01", hfo_t=6)]
+    shuffled = {name: random.Random(1).sample(rows, len(rows)) for name, rows in tables.items()}
+    one, other = Outcome("auto", **tables).all, Outcome("auto", **shuffled).all
+    for name in ("verdicts", "findings", "reconciliation", "peers", "ship_years"):
+        pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
+
+
+@pytest.mark.parametrize("step", ["check_report", "check_bunkers", "draw_up", "lines"])
+def test_a_fault_in_one_ship_is_told_and_spares_the_rest(step, monkeypatch, caplog):
+    real = getattr(verdict, step)
+    monkeypatch.setattr(verdict, step, lambda c, *rest: 1 / 0 if c.imo == IMO else real(c, *rest))
+    outcome = Outcome("auto", **fleet(3))
+    assert list(outcome.verdicts.sort_index().verdict) == ["insufficient_data", *["consistent"] * 2]
+    assert "ZeroDivisionError" in outcome.said["comparison_failed"]
+    assert str(IMO) in caplog.text
+
+
+def test_a_fault_in_the_calibration_is_told(monkeypatch):
+    monkeypatch.setattr(verdict, "calibrate_fleet", lambda *_: 1 / 0)
+    outcome = Outcome("auto")
+    assert (outcome.row.verdict, outcome.row.expected_fuel_t) == (
+        "insufficient_data",
+        approx(IMO4_T),
+    )
+    assert "calibration" in outcome.said["comparison_failed"]
