@@ -226,7 +226,8 @@ def _text_part(name: str, path: Path, head: bytes, settings: InputSettings, spar
 
 def _text_format(head: bytes) -> Format:
     start = head.removeprefix(codecs.BOM_UTF8).lstrip()
-    if re.match(rb'\{\s*["}]|\[\s*[\[{\]]', start):
+    # JSON Lines may start in the middle of a record.
+    if re.match(rb'\{\s*["}]|\[\s*[\[{\]]|.*\n\{\s*".*\}\r?\n', start):
         return "json"
     if re.match(rb"%PDF|<[?!a-zA-Z]", start):
         return "unknown"

@@ -2,7 +2,9 @@
 
 import codecs
 import json
+import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import IO, Any
 
 import ijson
@@ -30,7 +32,8 @@ def records(part: Part) -> Iterator[Any]:
     prefix = _records_prefix(part)
     try:
         with _open(part) as file:
-            yield from ijson.items(file, prefix, multiple_values=True, use_float=True)
+            values = ijson.items(_Lenient(file), prefix, multiple_values=True, use_float=True)
+            yield from (value for value in values if value != [])
     except (ijson.JSONError, UnicodeDecodeError) as error:
         cause = str(error).splitlines()[0]
         raise InputError(f"{part.name}: the JSON is damaged ({cause}). Export it again.") from None
@@ -58,6 +61,19 @@ def too_deep(part: Part) -> InputError:
     return InputError(f"{part.name}: the JSON nests over {MAX_DEPTH} deep. Flatten it.")
 
 
+@dataclass(frozen=True)
+class _Lenient:
+    """Reads the NaN that Python writes into JSON as null."""
+
+    file: IO[bytes]
+
+    def read(self, size: int) -> bytes:
+        data = self.file.read(size)
+        for _ in "NaN":  # never stop inside the word, or just after it
+            data += self.file.read(1) if data[-1:] in (b"N", b"a") else b""
+        return re.sub(rb'NaN(?<![\w"]NaN)(?![\w"])', b"null", data)
+
+
 def _open(part: Part) -> IO[bytes]:
     file = part.path.open("rb")
     if file.read(3) != codecs.BOM_UTF8:
@@ -71,7 +87,7 @@ def _records_prefix(part: Part) -> str:
     with _open(part) as file:
         try:
             depth = 0
-            for count, (prefix, event, _) in enumerate(ijson.parse(file, buf_size=1024)):
+            for count, (prefix, event, _) in enumerate(ijson.parse(_Lenient(file), buf_size=1024)):
                 depth += event.startswith("start_") - event.startswith("end_")
                 if depth > MAX_DEPTH:
                     raise too_deep(part)

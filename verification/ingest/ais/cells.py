@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from schemas.ais import AIS
+from schemas.table import units
 from verification.ingest import numbers
 from verification.ingest.ais.layouts import WORDS
 from verification.ingest.headers import key, unit_factor
@@ -16,10 +18,12 @@ from verification.ingest.headers import key, unit_factor
 _REMEMBERED = 50_000
 _DECIMAL = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
-    rf"(?P<before>[NSEW+-])? ?(?P<d>{_DECIMAL}) ?(?:[°o: -] ?(?:(?P<m>{_DECIMAL}) ?"
-    rf"(?:['′: -] ?(?:(?P<s>{_DECIMAL}) ?(?:\"|''|′′)?)?)?)?)? ?(?P<after>[NSEW])?",
+    rf"(?P<before>[NSEW+-])? ?(?P<d>{_DECIMAL})"
+    rf"(?: ?[°o: -] ?(?P<m>{_DECIMAL})(?: ?['′: -] ?(?P<s>{_DECIMAL}))?)?"
+    r" ?(?:[°o\"]|['′]{1,2})? ?(?P<after>[NSEW])?",
     re.ASCII,
 )
+_SIDES = {"lat": "NS+-", "lon": "EW+-"}
 
 
 @dataclass
@@ -69,9 +73,10 @@ def cleaned(text: str) -> str:
 
 
 def quantity(
-    header: str, position: int, text: str, sample: list[str], unit: str, factor: float
+    name: str, header: str, position: int, text: str, sample: list[str], factor: float = 1
 ) -> Field:
     """An angle, speed or draught. None is in thousands, so a comma is always a decimal mark."""
+    unit = units(AIS)[name]
     comma = any("," in cell for cell in sample)
     quick = f"try_cast({f'''replace({text}, ',', '.')''' if comma else text} AS DOUBLE)"
 
@@ -80,7 +85,7 @@ def quantity(
             return _scaled(_number(cell), factor)
         except ValueError:
             if unit == "deg":
-                return _angle(cell)
+                return _angle(cell, _SIDES.get(name, "+"))
             split = re.fullmatch(r"(.*\d) ?([^\d ].*)", cell)
             if split and (own := unit_factor(split[2], unit)):
                 return _scaled(_number(split[1]), own)
@@ -109,7 +114,6 @@ def identity(name: str, header: str, position: int, sample: list[str], typed: bo
             return float(digits[1])
         return numbers.read_imo(text) if name == "imo" else numbers.read_mmsi(text)
 
-    # Digits in groups, as in 9.000.015, fail the cast and are read by `read`.
     return Field(header, position, f"{cell}::VARCHAR", quick, read)
 
 
@@ -134,13 +138,13 @@ def _scaled(value: float, factor: float) -> float:
     return value if factor == 1 else round(value * factor, 9)
 
 
-def _angle(text: str) -> float:
+def _angle(text: str, sides: str) -> float:
     """Degrees from such as 34.5N, S 34 30.0 or 34°30'00"N."""
     match = _ANGLE.fullmatch(text)
     if not match or (match["before"] and match["after"]):
         raise ValueError(text)
     degrees, minutes, seconds = (float((match[part] or "0").replace(",", ".")) for part in "dms")
     side = match["before"] or match["after"] or "+"
-    if degrees > 360 or max(minutes, seconds) >= 60 or (match["m"] and not match["d"].isdigit()):
+    if side not in sides or max(minutes, seconds) >= 60 or (match["m"] and degrees % 1):
         raise ValueError(text)
     return round(degrees + minutes / 60 + seconds / 3600, 9) * (-1 if side in "SW-" else 1)

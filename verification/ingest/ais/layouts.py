@@ -15,6 +15,7 @@ _DATA = tomllib.loads(Path(__file__).with_name("layouts.toml").read_text(encodin
 TIMES = {group: Column(group, "time", tuple(names)) for group, names in _DATA["times"].items()}
 COLUMNS = (
     Column("time", "time", tuple(name for group in TIMES.values() for name in group.synonyms)),
+    Column("date", "time"),  # only so that the user can map a date that is apart from its time
     *(
         Column(name, "number", tuple(synonyms), units(AIS).get(name, ""))
         for name, synonyms in _DATA["headers"].items()
@@ -46,4 +47,7 @@ def layout_of(headers: Sequence[str]) -> Layout:
 
 def candidates(headers: Sequence[str], settings: InputSettings) -> dict[str, list[Match]]:
     """For each AIS column that is there, the headers that name it, best first."""
-    return match_columns(headers, COLUMNS, settings)
+    found = match_columns(headers, COLUMNS, settings)
+    if "date" in found:
+        found["time"] = [*found.pop("date"), *found.get("time", ())]
+    return found

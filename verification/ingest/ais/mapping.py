@@ -50,8 +50,11 @@ def map_columns(source: Source, settings: InputSettings) -> Mapping:
     fields = _point(source) if not found.keys() & {"lat", "lon"} else {}
     for name, matches in found.items():
         _refuse_twins(source, matches)
+        if name == "message":  # a code says more than words
+            matches.sort(key=lambda m: not _has_codes(source.cells(m.position)))
         if name != "time":
-            fields[name] = _field(source, matches[0], layout, settings)
+            best = min(matches, key=lambda m: (m.rank >= 0, not any(source.cells(m.position))))
+            fields[name] = _field(source, best, layout, settings)
     static = "sog_kn" not in fields and _is_static(source, fields)
     missing = [] if static else [name for name in ("time", *_MOTION) if name not in found | fields]
     if not fields.keys() & {"mmsi", "imo"}:
@@ -59,6 +62,7 @@ def map_columns(source: Source, settings: InputSettings) -> Mapping:
     if missing:
         error = missing_columns(source.name, missing, source.headers)
         raise NotAisError(str(error)) if len(missing) > 3 else error
+    _refuse_hemispheres(source, fields, settings)
     timing = choose_timing(source, found["time"]) if "time" in found else None
     return Mapping(layout, fields, timing, static)
 
@@ -74,28 +78,23 @@ def _field(source: Source, match: Match, layout: Layout, settings: InputSettings
     said = match.stated or name in settings.units
     if name in layout.tenths and not said and not any(re.search(r"[.,]\d", c) for c in sample):
         unit, factor = f"0.1 {unit}", 0.1
-    field = cells.quantity(
-        match.header, position, f"c{position}", sample, match.column.unit, factor
-    )
+    field = cells.quantity(name, match.header, position, f"c{position}", sample, factor)
     field.unit = unit
     return field
+
+
+def _has_codes(sample: list[str]) -> bool:
+    return all(re.fullmatch(r"[0-2]?\d", cell) for cell in sample)
 
 
 def _point(source: Source) -> dict[str, Field]:
     """Latitude and longitude from a column of geometries."""
     for position, header in enumerate(source.headers):
         if re.match(_POINT, next(filter(None, source.cells(position)), "")):
-            cell = f"c{position}"
+            lon, lat = (f"regexp_replace(c{position}, {literal(_POINT)}, '\\{n}')" for n in (1, 2))
             return {
-                name: cells.quantity(
-                    header,
-                    position,
-                    f"regexp_replace({cell}, {literal(_POINT)}, '\\{group}')",
-                    [],
-                    "deg",
-                    1,
-                )
-                for name, group in (("lat", 2), ("lon", 1))
+                "lat": cells.quantity("lat", header, position, lat, []),
+                "lon": cells.quantity("lon", header, position, lon, []),
             }
     return {}
 
@@ -118,7 +117,8 @@ def _is_static(source: Source, fields: dict[str, Field]) -> bool:
 def _refuse_twins(source: Source, matches: list[Match]) -> None:
     best = matches[0]
     for other in matches[1:]:
-        alike = (other.rank, other.stated) == (
+        alike = (other.column, other.rank, other.stated) == (
+            best.column,
             best.rank,
             best.stated,
         ) and "JSON" not in source.format
@@ -127,3 +127,17 @@ def _refuse_twins(source: Source, matches: list[Match]) -> None:
                 f"{source.name}: columns {best.position + 1} and {other.position + 1} are both "
                 f"{best.header!r}, with different values. Rename or remove one."
             )
+
+
+def _refuse_hemispheres(source: Source, fields: dict[str, Field], settings: InputSettings) -> None:
+    """A column of N and S beside the latitude would leave the south in the north."""
+    for name, sides in (("lat", {"N", "S"}), ("lon", {"E", "W"})):
+        beside = [fields[name].position + step for step in (-1, 1)] if name in fields else []
+        for position, header in enumerate(source.headers):
+            letters = set(source.cells(position)) - {""} if position in beside else set()
+            if letters and letters <= sides and header not in settings.ignore_columns:
+                raise InputError(
+                    f"{source.name}, column {header!r}: the hemisphere is apart from "
+                    f"{fields[name].header!r}. Write south and west as negative degrees, and "
+                    "list the column in `ignore_columns` under [input] in aisfuel.toml."
+                )

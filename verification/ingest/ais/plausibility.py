@@ -21,6 +21,8 @@ class Plausibility:
 
     rows: int = 0
     off_earth: int = 0
+    complete: int = 0
+    """Rows with both a position and a speed."""
     ratios: list[Floats] = field(default_factory=list)
     """Stated speed over the speed that the positions imply, for steps under way."""
 
@@ -32,6 +34,8 @@ class Plausibility:
             for name in ("mmsi", "imo", "time", "lat", "lon", "sog_kn")
         )
         self.rows += len(time)
+        lat, lon, sog_kn = (np.clip(column, -1e9, 1e9) for column in (lat, lon, sog_kn))
+        self.complete += int(np.count_nonzero(np.isfinite(lat + lon + sog_kn)))
         coded = (np.abs(lat) == 91) | (np.abs(lon) == 181)
         off_earth = (np.abs(lat) > 90) | (np.abs(lon) > 180)
         self.off_earth += int(np.count_nonzero(off_earth & ~coded))
@@ -44,6 +48,8 @@ class Plausibility:
         self.ratios.append(sog_kn[1:][steps] * hours[steps] / miles[steps])
 
     def doubts(self) -> Iterator[str]:
+        if self.rows and not self.complete:
+            yield "none of the rows sampled has both a position and a speed."
         if self.off_earth > self.rows / 10:
             yield (
                 f"{self.off_earth / self.rows:.0%} of the positions sampled are beyond 90° of "

@@ -4,7 +4,7 @@ import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
 from pathlib import Path
@@ -166,19 +166,23 @@ class _Table:
     def read(self) -> Output:
         if timing := self.mapping.timing:
             self.zone, self.zone_note = timing.zone(self.settings, self.source.name)
-        for relation in self.source.relations(self.mapping.positions):
-            if relation.rows is None:
-                output = self._in_order(relation)
-                break
-            # The line count shows an empty line or a stray quote that DuckDB passed over.
-            with suppress(duckdb.InvalidInputException, _ScanError):
-                output = self._in_order(relation)
-                if output.counts.total() == relation.rows:
-                    break
+        relations = self.source.relations(self.mapping.positions)
+        output = next(filter(None, map(self._attempt, relations)))
         if output.counts[Kind.UNREADABLE]:
             self._refuse_second_header()
         self._refuse_unusable(output.counts)
         return output
+
+    def _attempt(self, relation: Relation) -> Output | None:
+        """The output, unless the relation was only hoped to be right and is not."""
+        try:
+            output = self._in_order(relation)
+        except (duckdb.Error, _ScanError) as error:
+            if relation.rows is None or "CSV" not in str(error):
+                raise
+            return None
+        # The count shows an empty line or a stray quote that DuckDB passed over.
+        return output if relation.rows in (None, output.counts.total()) else None
 
     def _in_order(self, relation: Relation) -> Output:
         """Read with the order of day and month that fits the whole file."""
@@ -191,9 +195,11 @@ class _Table:
             return self._pass(relation)
         where = f"{self.source.name}, column {timing.header!r}"
         dates = {date[1] for text in timing.readable if (date := re.match(DATE, text))}
-        try:
+        if not dates or any(
+            12 < int(n) <= 31 for date in dates for n in re.findall(r"\d+", date)[:2]
+        ):
             self.order = settle_order(dates, where)
-        except InputError:
+        else:
             self.order = self.mapping.layout.date_order or settle_order(
                 dates := self._all_dates(relation, timing), where
             )
@@ -280,16 +286,16 @@ class _Table:
             )
 
 
-class _ScanError(Exception):
+class _ScanError(OSError):
     """DuckDB could not read on."""
 
 
 def _scanned(batches: pa.RecordBatchReader) -> Iterator[pa.RecordBatch]:
-    """The batches. Arrow reports each of DuckDB's errors as an OSError, which they are not."""
+    """The batches. Arrow reports DuckDB's errors as OSError; this tells them from the writer's."""
     try:
         yield from batches
     except OSError as error:
-        if re.match(r"Out of Memory|IO Error", str(error)):
+        if re.match(r"Out of Memory|INTERRUPT", str(error), re.IGNORECASE):
             raise
         raise _ScanError(str(error)) from None
 
@@ -299,7 +305,8 @@ def _undamaged(part: Part) -> Iterator[None]:
     try:
         yield
     except (duckdb.Error, _ScanError) as error:
-        if part.format != "parquet" or isinstance(error, duckdb.OutOfMemoryException):
+        ours = isinstance(error, duckdb.OutOfMemoryException | duckdb.InterruptException)
+        if ours or part.format != "parquet":
             raise
         cause = str(error).splitlines()[0].replace(str(part.path), part.name)
         raise InputError(

@@ -64,7 +64,7 @@ def _query(source: Source, relation: str, mapping: Mapping, fields: dict[str, Fi
         empty=" AND ".join(f"{name}_read ISNULL" for name in fields),
         faults="\n".join(_faults(fields)),
         repeats_header=" AND ".join(
-            f"trim({text}, ' \"' || chr(65279)) = {literal(source.headers[position])}"
+            f"lower(trim({text}, ' \"' || chr(65279))) = lower({literal(source.headers[position])})"
             for position, text in texts.items()
         ),
         content="array_to_string([{}], {})".format(

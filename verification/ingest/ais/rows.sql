@@ -16,6 +16,7 @@ sorted AS (
         CASE
             WHEN fault NOTNULL THEN {unreadable}
             WHEN {empty} THEN {nothing}
+            WHEN message_read IN {static_messages} AND coalesce(lat, 0) IN (0, 91) THEN {static}
             -- A speed makes a position report, since `message_id` may be just a row's number.
             WHEN sog_kn_read NOTNULL OR message_read IN {position_messages} THEN {position}
             WHEN message_read IN {static_messages} THEN {static}

@@ -28,6 +28,7 @@ _MARGIN_BYTES = 4 * _REACH_BYTES
 # The shortest payload that is taken (ITU-R M.1371), less the fill bits that some
 # receivers miscount.
 _BITS = {1: 163, 2: 163, 3: 163, 5: 419, 18: 163, 19: 307, 24: 155, 27: 91}
+_DRAUGHT_END_BIT = 302
 
 _SENTENCE = re.compile(
     rb"([^!$]*)[!$](..VD[MO],([1-9]),([1-9]),(\d{0,4},[^,]?),([0-W`-w]*),([0-5]))"
@@ -61,6 +62,8 @@ class _Message:
     station: bytes
     time: str = ""
     fill: int = 0
+    in_doubt: bool = False
+    """Another message could have had one of its fragments."""
     payloads: dict[int, bytes] = field(default_factory=dict)
     rows: list[int] = field(default_factory=list)
 
@@ -107,7 +110,8 @@ class _Decoder:
         for row in message.rows:
             self.rows[row] = _PASSED
         whole = b"".join(part for _, part in sorted(message.payloads.items()))
-        return _decoded(whole, message.fill, message.time)
+        sure_bits = 6 * len(message.payloads[1] if message.in_doubt else whole)
+        return _decoded(whole, message.fill, message.time, sure_bits >= _DRAUGHT_END_BIT)
 
     def _message(self, key: tuple[Any, ...], number: int, new: _Message, grouped: bool) -> _Message:
         """The waiting message that this fragment belongs to, or else `new`."""
@@ -120,10 +124,13 @@ class _Decoder:
             and (grouped or number - 1 in message.payloads)
             and (message.station == new.station or not (message.station and new.station))
         ]
-        if fitting:
-            return max(fitting, key=lambda message: (message.time == new.time, message.offset))
-        near.append(new)
-        return new
+        if not fitting:
+            near.append(new)
+            return new
+        fitting = [message for message in fitting if message.time == new.time] or fitting
+        for message in fitting:
+            message.in_doubt |= len(fitting) > 1
+        return fitting[-1]
 
     def _other(self, bare: bytes, tags: dict[bytes, bytes]) -> str:
         if not bare:
@@ -165,7 +172,7 @@ def _time_in(after: bytes, before: bytes) -> str:
     return re.sub(r"[,;\t ]+(?=\d\d?:)", " ", text) if ":" in text else text
 
 
-def _decoded(payload: bytes, fill: int, time: str) -> str:
+def _decoded(payload: bytes, fill: int, time: str, sure_of_draught: bool = True) -> str:
     bits = bit_vector(payload, fill)
     kind = bits.get(0, 6) if payload else 0
     if kind not in _BITS:
@@ -178,7 +185,8 @@ def _decoded(payload: bytes, fill: int, time: str) -> str:
         return f"24\t{bits.get(8, 30)}\t\t{time}{_EMPTY[3:]}"
     m: Any = MSG_CLASS[kind].from_vector(bits)
     if kind == 5:
-        return f"5\t{m.mmsi}\t{m.imo}\t{time}\t\t\t\t\t\t{m.draught}\t\t\t"
+        draught = m.draught if sure_of_draught else ""
+        return f"5\t{m.mmsi}\t{m.imo}\t{time}\t\t\t\t\t\t{draught}\t\t\t"
     position = "\t" if m.lat == 91 or m.lon == 181 else f"{m.lat}\t{m.lon}"
     speed = "" if m.speed == 102.3 else m.speed
     heading = "" if kind == 27 else m.heading

@@ -6,7 +6,7 @@ be split into cells. It has a row for each line, in order, so that a row's place
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -101,8 +101,9 @@ def _read_csv(
     skip: int = 0,
 ) -> str:
     columns = ", ".join(f"{name}: 'VARCHAR'" for name in names)
-    # Tidying may add quotes to a line that is just within the limit.
-    limit = 2 * part.settings.max_line_bytes + 4 * len(names) + 4 * sentences.CONTENT_CHARS
+    limit = part.settings.max_line_bytes
+    if "fault" in names:  # our own file, whose lines may have grown
+        limit = 2 * limit + 4 * len(names) + 4 * sentences.CONTENT_CHARS
     return (
         f"read_csv([{', '.join(map(file_literal, files))}], columns = {{{columns}}}, "
         f"delim = {literal(delimiter)}, quote = '{quote}', escape = '{quote}', skip = {skip}, "
@@ -117,6 +118,9 @@ def _names(headers: Sequence[str]) -> list[str]:
 
 def _delimited(part: Part, sheet: Sheet, shop: Workshop) -> Source:
     sample = list(islice((cells for _, cells in sheet.rows if any(cells)), SAMPLE_ROWS))
+    if sheet.delimiter == " ":  # a run of spaces is one delimiter
+        headers, *sample = (list(filter(None, row)) for row in (sheet.headers, *sample))
+        sheet = replace(sheet, headers=headers)
     names, first = _names(sheet.headers), sheet.header_line + 1
 
     def relations(_: Sequence[int]) -> Iterator[Relation]:

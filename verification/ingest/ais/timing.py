@@ -62,7 +62,7 @@ class Timing:
         match = self.matches[-1]
         fix, receipt = (match_header(match.header, 0, TIMES[group]) for group in ("fix", "receipt"))
         return (
-            match.rank >= 0,
+            all(match.rank >= 0 for match in self.matches),
             len(self.readable) * 2 <= len(self._judged),
             not any(map(times.has_time_of_day, self.readable)),
             bool(receipt),
