@@ -189,7 +189,8 @@ def _names(column: Column) -> dict[str, tuple[int, tuple[str, ...]]]:
         names[key(column.name)] = (0, (column.unit,))
     stems = [*([] if has_unit else [column.name]), *column.synonyms, *([stem] if has_unit else [])]
     for rank, name in enumerate(stems, has_unit):
-        names.setdefault(key(name), (rank, ()))
+        if name:  # the empty synonym lets a unit alone be the header
+            names.setdefault(key(name), (rank, ()))
     for rank, name in enumerate(stems, has_unit):
         for suffix in suffixes:
             if len(key(name)) > 2 or len(suffix) > 1:

@@ -1,5 +1,6 @@
 """Read a user's table, in any form, into typed columns."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -131,12 +132,15 @@ class Cells:
             pd.DataFrame(list(batch.values()), list(batch), width, dtype="str")
             for batch in iter(lambda: dict(islice(rows, 50_000)), {})
         ]
-        self.text = pd.concat(batches) if batches else pd.DataFrame(columns=width, dtype="str")
+        batches = batches or [pd.DataFrame(columns=width, dtype="str")]
+        self.text = pd.concat(batches) if len(batches) > 1 else batches[0]
 
     def _even_rows(self) -> Iterator[tuple[int, list[str]]]:
         headers = self.sheet.headers
         width = len(headers)
         named = max((place for place, header in enumerate(headers, 1) if header), default=0)
+        short: list[int] = []
+        number = 0
         for number, cells in self.sheet.rows:
             if not any(cells) or cells == headers or cells[0].startswith("# "):
                 continue
@@ -146,7 +150,12 @@ class Cells:
                     f"that holds a {self.sheet.delimiter!r}"
                 )
                 self.faults.append(Fault(self.name, number, "", "", problem))
+            if 1 < len(cells) < named:
+                short.append(number)
             yield number, cells if len(cells) == width else (cells + [""] * width)[:width]
+        if short == [number] and self.sheet.delimiter and not _ends_with_line_break(self.part.path):
+            problem = "has too few cells and no line end, so the file may be cut short; end the row"
+            self.faults.append(Fault(self.name, number, "", "", problem))
 
     def under_headers(self) -> pd.DataFrame:
         text = self.text.set_axis(self.sheet.headers, axis="columns")
@@ -182,7 +191,7 @@ class Cells:
         """A column, or `text` in its place, through `parse`. Each distinct text is parsed once."""
         text = self.text[match.position] if text is None else text
         self.used.setdefault(match.position, (match.column.name, ""))
-        codes, distinct = pd.factorize(text)
+        codes, distinct = text.array.factorize()
         values: list[Any] = [None] * len(distinct)
         problems = {}
         for code, cell in enumerate(distinct.tolist()):
@@ -195,7 +204,8 @@ class Cells:
         if problems:
             for place in np.flatnonzero(np.isin(codes, list(problems))):
                 self.fault(int(text.index[place]), match, problems[codes[place]])
-        return pd.Series(pd.array(values, dtype=dtype).take(codes), text.index, dtype)
+        typed = np.array(values, "float64") if dtype == "float64" else pd.array(values, dtype=dtype)
+        return pd.Series(typed.take(codes), text.index, dtype, copy=False)
 
     def column(self, name: str) -> "pd.Series[Any]":
         """The column asked for under `name`, blank if the sheet lacks it."""
@@ -214,6 +224,13 @@ class Cells:
     def unread(self) -> list[int]:
         """The positions of the columns that hold something and have not been read."""
         return [p for p in self.text if p not in self.used and (self.text[p] != "").any()]
+
+    def refuse_cells(self, match: Match, is_wrong: Callable[[str], bool], problem: str) -> None:
+        """A fault for each cell of the column that `is_wrong`. `{}` in `problem` is its text."""
+        text = self.text[match.position]
+        if wrong := list(filter(is_wrong, text.unique().tolist())):
+            for row in text.index[text.isin(wrong)]:
+                self.fault(row, match, problem.format(repr(text[row])))
 
     def fault(self, row: int, match: Match, problem: str) -> None:
         self.faults.append(Fault(self.name, row, match.column.name, match.header, problem))
@@ -261,6 +278,12 @@ class Cells:
         if len(marks) == 1:
             return marks.pop()
         return "." if not marks and self.sheet.delimiter in ("", ",") else None
+
+
+def _ends_with_line_break(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(-1, os.SEEK_END)
+        return file.read() in b"\r\n"
 
 
 def _read_text(text: str) -> str:

@@ -57,13 +57,15 @@ def _kinds(sheet: ReportSheet) -> "pd.Series[str]":
     text = sheet.cells.text
     figures = text[[column.position for column in sheet.fuel.masses]]
     labels = text[sheet.label_positions].to_numpy().tolist()
-    kinds, block = [], "delivery"
+    kinds, block, heading = [], "delivery", ""
     for words, filled in zip(labels, (figures != "").any(axis="columns"), strict=True):
         label = " ".join(words)
         kind = next((k for k, pattern in _KINDS.items() if re.search(pattern, label, re.I)), "")
         dated = re.search(r"\d\d.\d\d|\d{5}", label)
         if kind and not filled and not dated:
-            block = block if kind == "sum" else kind
+            block, heading = block if kind == "sum" else kind, label
+        elif label == heading:  # the block's last line repeats its heading, with its sum
+            kind = "sum"
         kinds.append(kind if kind and not (kind == "sum" and dated) else block)
     return pd.Series(kinds, text.index, "str")
 
@@ -134,7 +136,7 @@ def _log_stock(log: pd.DataFrame, deliveries: pd.DataFrame) -> list[pd.DataFrame
         first = rows.drop_duplicates(["imo", "year"])
         # A reading is taken at the end of its row. A delivery within that row may be in it or not.
         near = first.reset_index().merge(deliveries[["imo", "fuel", "date"]], on=["imo", "fuel"])
-        within = near["date"].between(_day(near["start_time"]), _day(near["end_time"]))
+        within = near["date"].between(_day(near["start_time"]), _day(near["end_time"] - TICK))
         first = first.drop(near.loc[within & (near["end_time"] > near["start_time"]), "index"])
         burnt = first[f"{fuel}_t"].fillna(0) if f"{fuel}_t" in first else 0
         date = _day(first["start_time"])

@@ -131,6 +131,8 @@ def _is_about_fuel(phrase: Phrase) -> bool:
 def _column(cells: Cells, position: int, header: str, phrase: Phrase) -> FuelColumn:
     roles = phrase.all("role")
     role = next((role for role in _ROLES if role in roles), "")
+    if role == "type" and "amount" in phrase.all("plain"):  # `Fuel oil type/mass`, over each fuel
+        role = ""
     if role == "note" and (phrase.fuel or phrase.all("unit") or "amount" in phrase.all("plain")):
         role = "delivery"
     if role == "stock" and "note" in roles and "fuel" in phrase.all("plain"):

@@ -80,10 +80,8 @@ def read_masses(
 
 
 def read_tonnes(cells: Cells, column: FuelColumn) -> "pd.Series[float]":
-    text = cells.text[column.position]
-    if unknown := [cell for cell in text.unique() if cell.casefold() in _NOT_KNOWN]:
-        for row in text.index[text.isin(unknown)]:
-            cells.fault(row, column.match, f"{text[row]!r} is no quantity; if none, leave it blank")
+    problem = "{} is no quantity; if there was none, leave it blank"
+    cells.refuse_cells(column.match, lambda text: text.casefold() in _NOT_KNOWN, problem)
     return cells.convert(column.match)
 
 

@@ -3,21 +3,22 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from verification.ingest import numbers
 from verification.ingest.headers import Match
 from verification.ingest.reports.columns import MOMENTS, SPANS
 from verification.ingest.tables import Cells
-from verification.ingest.times import Clock, has_time_of_day, settle_order
+from verification.ingest.times import EPOCH, Clock, has_time_of_day, settle_order
 
 DAY = pd.Timedelta(days=1).as_unit("us")
 TICK = pd.Timedelta(1, "us").as_unit("us")
 _UTC = "datetime64[us, UTC]"
-_LAST_MINUTE = pd.Timedelta(hours=23, minutes=59)
+_MICROSECOND = timedelta(microseconds=1)
 _RANGE = re.compile(r" *[~\u2013\u2014] *| +(?:-|to|until) +|(?<=[./]\d{4})-(?=\d)", re.IGNORECASE)
 
 
@@ -108,7 +109,7 @@ class Calendar:
     def _span(self) -> tuple["pd.Series[Any]", "pd.Series[Any]"]:
         match = next(self.found[name] for name in SPANS if name in self.found)
         text = self.cells.text[match.position]
-        self._require(match, text)
+        self.cells.refuse_cells(match, numbers.is_blank, "is blank; give the date")
         if (year := self.found.get("year")) and year is not match:
             self.cells.used[year.position] = ("year", "")
             dated = text.str.contains(r"\d{4}") | (text == "")
@@ -122,11 +123,11 @@ class Calendar:
         return start, end
 
     def _moments(self, date_name: str, time_name: str) -> pd.DataFrame:
-        """Each row's `day` and `instant`; `clocked` if it has a time, `timed` if not midnight."""
+        """Each row's `day`, `instant`, `clocked` and `timed`, as in `_Moment`."""
         cells = self.cells
         match = self.found.get(date_name) or self.found[time_name]
         text = cells.text[match.position]
-        self._require(match, text)
+        self.cells.refuse_cells(match, numbers.is_blank, "is blank; give the date")
         dates = (self.found[name] for name in MOMENTS if name in self.found)
         clock = self._clock(match, (t for m in dates for t in cells.text[m.position].unique()))
         if (hour := self.found.get(time_name)) and hour is not match:
@@ -136,33 +137,21 @@ class Calendar:
             text = text + "\n" + cells.text[hour.position]
             text = text.mask(cells.text[match.position].map(numbers.is_blank).astype(bool), "")
         cells.used[match.position] = (match.column.name, str(clock.zone))
-        parse = cache(partial(_read_moment, clock))
-        count = len(cells.faults)
-        wall = cells.read(match, lambda t: parse(t)[0].replace(tzinfo=UTC), _UTC, text)
-        faults = cells.faults[count:]
-        instant = cells.read(match, lambda t: parse(t)[0].astimezone(UTC), _UTC, text)
-        clocked = cells.read(match, lambda t: parse(t)[1], "boolean", text)
-        cells.faults[count:] = faults
-        day = wall.dt.normalize()
-        late = wall - day >= _LAST_MINUTE  # 23:59 stands for the end of the day
-        return pd.DataFrame(
-            {
-                "day": day,
-                "instant": instant.mask(late, instant + (day + DAY - wall)),
-                "clocked": clocked.fillna(False).astype(bool),
-                "timed": (wall > day) & ~late,
-            }
+        moments = cells.read(match, partial(_read_moment, clock), text=text).tolist()
+        day, instant, clocked, timed = (
+            np.array([m or _NO_MOMENT for m in moments], int).reshape(-1, 4).T
         )
+        times = {"day": day, "instant": instant}
+        columns = {
+            name: pd.array(us.view("datetime64[us]")).tz_localize(UTC) for name, us in times.items()
+        }
+        return pd.DataFrame(columns | {"clocked": clocked > 0, "timed": timed > 0}, text.index)
 
     def _clock(self, match: Match, texts: Iterable[str]) -> Clock:
         settings, where = self.cells.settings, self.cells.name
         stated = next((m.date_order for m in (match, *self.found.values()) if m.date_order), None)
         order = stated or settings.date_order or settle_order(texts, where)
         return Clock(order, match.zone(settings, where)[0])
-
-    def _require(self, match: Match, text: "pd.Series[str]") -> None:
-        for row in text.index[text.isin(list(filter(numbers.is_blank, text.unique())))]:
-            self.cells.fault(row, match, "is blank; give the date")
 
 
 def _ends_are_next_starts(
@@ -180,8 +169,21 @@ def _ends_are_next_starts(
     return imo.isin(ships.index[(ships["regular"] == 1) & (ships["chained"] >= 0.5)]).astype(bool)
 
 
-def _read_moment(clock: Clock, text: str) -> tuple[datetime, bool]:
-    """From a date and, after a line break, a time of day. Also whether there is a time of day."""
+class _Moment(NamedTuple):
+    day_us: int
+    """The date as written, in microseconds since 1970."""
+    instant_us: int
+    clocked: bool
+    """A time of day is written."""
+    timed: bool
+    """It is neither midnight nor the day's last minute."""
+
+
+_NO_MOMENT = _Moment(pd.NaT.value, pd.NaT.value, False, False)
+
+
+def _read_moment(clock: Clock, text: str) -> _Moment:
+    """From a date and, after a line break, a time of day."""
     date, _, hour = text.partition("\n")
     try:
         if re.search(r"\d{4}.\d|\d.\d{4}", hour):  # the time column has the date too
@@ -193,7 +195,11 @@ def _read_moment(clock: Clock, text: str) -> tuple[datetime, bool]:
         raise ValueError("is not a date such as 2024-03-31, or 2024-03-31 14:30") from None
     if re.search(r"[ T]24[:.]?00", date):
         moment -= timedelta(seconds=1)
-    return moment, has_time_of_day(date)
+    day = moment.replace(hour=0, minute=0, second=0, microsecond=0)
+    if late := (moment.hour, moment.minute) == (23, 59):  # stands for the end of the day
+        moment = day + timedelta(days=1)
+    day_us, instant_us = ((t - EPOCH) // _MICROSECOND for t in (day.replace(tzinfo=UTC), moment))
+    return _Moment(day_us, instant_us, has_time_of_day(date), moment > day and not late)
 
 
 def _read_span(clock: Clock, text: str) -> tuple[datetime, datetime]:

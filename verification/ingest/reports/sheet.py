@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from schemas.findings import Finding, Problem
@@ -67,8 +69,7 @@ class ReportSheet:
     @property
     def is_report(self) -> bool:
         """False for a workbook's notes, lists of codes and register."""
-        figures = [column.position for column in (*self.fuel.masses, *self.fuel.untyped)]
-        figures += [self.cells.matches[name].position for name in TRAVEL if self.has(name)]
+        figures = self.figure_positions
         if self.has("imo") and self.calendar.found:
             return bool(figures or self.fuel.errors)
         filled = any(holds_figures(self.cells, position) for position in figures)
@@ -85,10 +86,13 @@ class ReportSheet:
         if not dated or self.has(*TRAVEL, "start_date", "elapsed_hours") or "burnt" in roles:
             return False
         words = " ".join([self.cells.sheet.title, PurePath(self.name).name])
-        if self.has("delivery_date", "note_number") or roles - {""} or _DELIVERIES.search(words):
+        if self.has("delivery_date", "note_number") or "" not in roles:
             return True
-        texts = (text for place in self.label_positions for text in self.cells.text[place].unique())
-        return any(re.search(r"opening|closing|deliver|bunker|기초|기말", t, re.I) for t in texts)
+        if _DELIVERIES.search(words) and not re.search(r"consum|noon|daily", words, re.IGNORECASE):
+            return True
+        text, labels = self.cells.text, self.label_positions
+        stock = _any_cell(text, labels, r"(?i).*(opening|closing|기초|기말)")
+        return bool(stock.any() or _any_cell(text, labels, f"(?i).*({_DELIVERIES.pattern})").all())
 
     @property
     def label_positions(self) -> list[int]:
@@ -118,27 +122,23 @@ class ReportSheet:
 
     def drop_other_rows(self) -> None:
         """Keep the rows that report something. Those that add up others go to `totals`."""
-        cells, text = self.cells, self.cells.text
-        keys = [cells.matches["imo"].position] if self.has("imo") else []
-        keys += self.calendar.positions()
-        namers = [column.named_by.position for column in self.fuel.masses if column.named_by]
-        undated = ~_any_cell(text, self.calendar.positions(), r".*\d")
-        labels = [p for p in text if p in keys or undated.any()]
-        totals = _any_cell(text, [*keys, *namers], TOTAL) | (
-            undated & _any_cell(text, labels, TOTAL)
-        )
-        figures = [column.position for column in (*self.fuel.masses, *self.fuel.untyped)]
-        figures += [cells.matches[name].position for name in TRAVEL if self.has(name)]
-        broken = text.index.isin([fault.row for fault in cells.faults]) & _any_cell(
-            text, keys, r".*\d"
-        )
-        silent = ~_any_cell(text, figures, r".")
-        bare = ~_any_cell(text, self.calendar.positions(), r".{0,12}\d.{0,25}$")
-        lone = (text != "").sum(axis="columns") == 1
-        footnote = lone & _any_cell(text, keys, r"\D*[^\W\d]{2}.* .* ")
-        self.totals = text[totals]
-        cells.text = text[~(totals | (silent & bare & ~broken) | footnote)]
-        cells.faults = [fault for fault in cells.faults if fault.row in cells.text.index]
+        cells, text, dates = self.cells, self.cells.text, self.calendar.positions()
+        keys = dates + [match.position for match in cells.candidates.get("imo", [])[:1]]
+        totals = _any_cell(text, keys + self.row_names, TOTAL)
+        other = totals
+        if (undated := ~_any_cell(text, dates, r".{0,12}\d.{0,40}$")).any():
+            totals = totals | (undated & _any_cell(text, range(text.shape[1]), TOTAL))
+            other = totals | (undated & ~_any_cell(text, self.figure_positions, "."))
+        if (prose := _any_cell(text, keys, r".*[^\W\d]{2}.* ")).any():  # a footnote
+            other = other | (prose & ((text != "").sum(axis="columns") == 1).to_numpy())
+        if other.any():
+            self.totals, cells.text = text[totals], text[~other]
+            cells.faults = [fault for fault in cells.faults if fault.row in cells.text.index]
+
+    @property
+    def figure_positions(self) -> list[int]:
+        fuel = [column.position for column in (*self.fuel.masses, *self.fuel.untyped)]
+        return fuel + [self.cells.matches[name].position for name in TRAVEL if self.has(name)]
 
     def fill_merged_cells(self) -> None:
         """A ship's further fuels may stand under blanks for its number and dates."""
@@ -162,9 +162,7 @@ class ReportSheet:
         cells = self.cells
         read = numbers.read_checked_imo if cells.settings.imo_check_digit else numbers.read_imo
         if match := cells.matches.get("imo"):
-            text = cells.text[match.position]
-            for row in text.index[text.isin(list(filter(numbers.is_blank, text.unique())))]:
-                cells.fault(row, match, "is blank; give the ship's IMO number")
+            cells.refuse_cells(match, numbers.is_blank, "is blank; give the ship's IMO number")
             return cells.read(match, read, "Int64")
         file, _, sheet = self.name.partition(", sheet ")
         for words in (cells.sheet.title, sheet, PurePath(file).name, PurePath(file).parent.name):
@@ -208,12 +206,13 @@ class ReportSheet:
 
 def _any_cell(
     text: pd.DataFrame, positions: Iterable[int], pattern: str | re.Pattern[str]
-) -> "pd.Series[bool]":
+) -> npt.NDArray[np.bool_]:
     """True for the rows in which one of these columns starts with `pattern`."""
-    found = pd.Series(False, text.index)
+    found = np.zeros(len(text), bool)
     starts = re.compile(pattern).match
     for position in positions:
-        cells = text[position]
-        if hits := [t for t in cells.unique().tolist() if starts(t) and not numbers.is_blank(t)]:
-            found |= cells.isin(hits)
+        if not found.all():
+            codes, cells = text[position].array.factorize()
+            hits = [bool(starts(cell)) and not numbers.is_blank(cell) for cell in cells.tolist()]
+            found |= np.array(hits, bool)[codes]
     return found
