@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 
@@ -10,12 +11,12 @@ Table = pa.DataFrameSchema
 Columns = Mapping[str, pa.Column]
 
 _DTYPES: dict[str, Any] = {
-    "DOUBLE": "float64",
-    "BIGINT": "Int64",
-    "VARCHAR": "str",
-    "BOOLEAN": "boolean",
+    "DOUBLE": np.dtype("float64"),
+    "BIGINT": pd.Int64Dtype(),
+    "VARCHAR": pd.StringDtype(na_value=np.nan),
+    "BOOLEAN": pd.BooleanDtype(),
     "TIMESTAMPTZ": pd.DatetimeTZDtype("us", "UTC"),
-    "DATE": "datetime64[us]",
+    "DATE": np.dtype("datetime64[us]"),
 }
 
 
@@ -78,15 +79,26 @@ def select_list(schema: Table) -> str:
 
 def conform(frame: pd.DataFrame, schema: Table) -> pd.DataFrame:
     """`frame` with exactly the schema's columns and types, validated. Absent columns are blank."""
-    columns = {}
-    for name, sql in sql_types(schema).items():
-        values = frame[name] if name in frame else pd.Series(None, frame.index, dtype=object)
+    types = sql_types(schema)
+    given = dict(zip(frame.columns, frame.dtypes, strict=True))
+    typed = frame.reset_index(drop=True)
+    if list(given.items()) != [(name, _DTYPES[sql]) for name, sql in types.items()]:
+        blank = pd.Series(None, typed.index, dtype=object)
+        blanks = {sql: _cast(blank, sql) for sql in {types[n] for n in types.keys() - given.keys()}}
+        typed = pd.DataFrame(
+            {n: _cast(typed[n], sql) if n in given else blanks[sql] for n, sql in types.items()}
+        )
+    if len(typed):
+        _checks_only(schema).validate(typed, inplace=True)
+    return typed
+
+
+def _cast(values: pd.Series, sql: str) -> Any:
+    if values.dtype != _DTYPES[sql]:
         if sql in ("TIMESTAMPTZ", "DATE"):
             values = pd.to_datetime(values, utc=sql == "TIMESTAMPTZ")
-        columns[name] = values.astype(_DTYPES[sql])
-    typed = pd.DataFrame(columns).reset_index(drop=True)
-    _checks_only(schema).validate(typed, inplace=True)
-    return typed
+        values = values.astype(_DTYPES[sql])
+    return values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
 
 
 def _checks_only(schema: Table) -> Table:

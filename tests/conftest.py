@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from flows.cli import main
+from tests.folders import small_folder
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -60,3 +61,9 @@ def sample(verify, tmp_path_factory):
     folder = tmp_path_factory.mktemp("sample")
     assert main(["init", str(folder), "--sample"]) == 0
     return SimpleNamespace(folder=folder, **vars(verify(folder)))
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """Three ships for two days, in a folder whose name is hard on globs, SQL and templates."""
+    return small_folder(tmp_path / "flag's [2024] {fleet}")

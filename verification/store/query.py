@@ -42,5 +42,5 @@ def _copies(sql: str) -> bool:
 def ranked_verdicts(store: Path, run_id: str) -> tuple[list[dict[str, Any]], list[str]]:
     """A run's verdicts in the order to work in, and its data problems."""
     with open_store(store, run_id) as con:
-        verdicts = con.execute(script(__file__, "ranked")).to_arrow_table().to_pylist()
+        verdicts = con.sql(script(__file__, "ranked")).to_arrow_table().to_pylist()
         return verdicts, [text for (text,) in con.sql("SELECT message FROM problems").fetchall()]
