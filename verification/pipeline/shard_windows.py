@@ -19,7 +19,7 @@ from schemas.track import SCREENING, SPEED_CLASSES
 from verification.pipeline.shard_work import Work, digest
 from verification.sql import literal, parquet
 from verification.store.content import key_of
-from verification.track import draughts, links, screening
+from verification.track import draughts, intervals, links, screening
 from verification.track.jumps import choose_tracks
 from verification.track.records import Columns, read_records
 from verification.track.tracklets import summarise
@@ -148,7 +148,7 @@ def _store_records(work: Work, records: Columns, context: screening.Context, fol
     shard, con, settings = work.shard, work.con, work.shard.settings
     records = screening.last_rules(con, records, context, settings)
     screening.write_counts(con, records, shard.span, SCREENING, folder)
-    steps, ends = screening.as_steps(records, context, work.limits, settings)
+    steps, ends = intervals.as_steps(con, records, context, work.limits, settings.track)
     work.rate(steps, folder)
     ends = links.route(ends, shard.periods, work.limits, settings.track)
     _store_frame(

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
@@ -13,9 +14,10 @@ from schemas.settings.track import TrackSettings
 from schemas.track import FUEL, HOURLY, OUTCOMES, PHASES
 from verification.sql import Connection, script
 from verification.store.tables import write_query
-from verification.track import places
-from verification.track.periods import Span
-from verification.track.records import Columns, fetch, offer
+from verification.track import draughts, places
+from verification.track.periods import Span, each, ship_second, stretch
+from verification.track.records import Columns, fetch, offer, spread_over
+from verification.track.screening import CODES, Context
 
 RECORDS_FILE = "records.parquet"
 
@@ -27,7 +29,41 @@ _STORED = (
     *("nav_status", "outcome", "source", "hours", "bearing_deg", "last_draught_m", "phase"),
     *("filled", *FUEL),
 )
+_OF_ENDS = (
+    *("imo", "time_us", "lat", "lon", "sog_kn", "speed_kn"),
+    *("cog_deg", "heading_deg", "nav_status", "last_draught_m"),
+)
 _NAMES = {"time_us": "time", "source": "source_file"}
+
+
+def as_steps(
+    con: Connection,
+    records: Columns,
+    context: Context,
+    ships: pd.DataFrame,
+    settings: TrackSettings,
+) -> tuple[Columns, pd.DataFrame]:
+    """The records with the step from each to the next of the track, and the ends of links."""
+    count, rows = len(records["imo"]), np.flatnonzero(records["outcome"] >= CODES["berth"])
+    kept = {name: records[name][rows] for name in ("imo", "time_us", "sog_kn", "outcome")}
+    imo, lat, lon = kept["imo"], records["lat"][rows], records["lon"][rows]
+    kept["stretch"] = stretch(context.periods, ship_second(imo, kept["time_us"]))
+    offer(con, "kept", kept)
+    stepped = fetch(con, script(__file__, "steps").format(**CODES, **dict(settings)))
+    zone = places.zones(lat, lon, stepped["speed_kn"], each(ships["tanker"], imo), settings)
+    steps = records | {
+        "hours": spread_over(stepped["hours"], rows, count, np.nan),
+        "speed_kn": spread_over(stepped["speed_kn"], rows, count, np.nan),
+        "next_lat": spread_over(lat[1:], rows[:-1], count, np.nan),
+        "next_lon": spread_over(lon[1:], rows[:-1], count, np.nan),
+        "zone": spread_over(zone, rows, count, 0),
+        "last_draught_m": draughts.last_known(records, ships, context.draughts),
+        "filled": np.zeros(count, dtype=bool),
+    }
+    whole = stepped["whole"]
+    is_end = ~whole | ~np.roll(whole, 1)
+    ends = {name: steps[name][rows[is_end]] for name in _OF_ENDS}
+    return steps, pd.DataFrame(ends | {"row": rows[is_end], "whole": whole[is_end]})
 
 
 def define_track(con: Connection, steps: Columns, settings: TrackSettings) -> None:
@@ -51,8 +87,9 @@ def rate(con: Connection, steps: Columns, extended: str) -> Columns:
     if len(rows) != np.count_nonzero(~np.isnan(steps["hours"])):
         raise ValueError("a fuel model lost or repeated intervals")
     for name, values in added.items():
-        rated[name] = np.full(len(steps["imo"]), -1 if name == "phase" else np.nan, values.dtype)
-        rated[name][rows] = values
+        rated[name] = spread_over(
+            values, rows, len(steps["imo"]), -1 if name == "phase" else np.nan
+        )
     return rated
 
 

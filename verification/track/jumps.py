@@ -124,7 +124,8 @@ def _findings(imo: int, ship: _Ship, kept: Bools, span: Span) -> list[Finding]:
     lost, findings = ~kept & counted, []
     hours = (ship.last_us - ship.first_us)[lost].sum() / HOUR_US
     if lost.any():
-        what = f"{ship.records[lost].sum():,} records from {_day(day[lost][0])} to {_day(day[lost][-1])}"
+        first, last = (_day(number) for number in day[lost][[0, -1]])
+        what = f"{ship.records[lost].sum():,} records from {first} to {last}"
         if ship.shared(~lost):
             message = (
                 f"Two tracks run side by side under this ship's identity. The one that its static "

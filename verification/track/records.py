@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from verification.sea.geodesy import Ints
 from verification.sql import Connection, parquet, script
 from verification.track.periods import DAY_US
 
@@ -33,6 +34,13 @@ def fetch(con: Connection, query: str) -> Columns:
     }
 
 
+def spread_over(values: NDArray[Any], rows: Ints, count: int, blank: float) -> NDArray[Any]:
+    """A column of `count` rows, with the values in these rows."""
+    column = np.full(count, blank, dtype=values.dtype)
+    column[rows] = values
+    return column
+
+
 def read_records(
     con: Connection, files: Mapping[int, Path], claims: pd.DataFrame
 ) -> dict[int, Columns]:
@@ -47,7 +55,7 @@ def read_records(
     part_of = of["part"].astype(np.int16)[claim]
     ship_of = np.unique(of["imo"], return_inverse=True)[1].astype(np.uint64) << _TIME_BITS
 
-    def gather(rows: NDArray[np.int64]) -> Columns:
+    def gather(rows: Ints) -> Columns:
         own = claim[rows]
         known = {"imo": of["imo"], "mmsi": of["mmsi"], "trust": of["trust"].astype(np.int8)}
         return {name: values[rows] for name, values in read.items()} | {

@@ -1,34 +1,22 @@
 """An outcome for each record, and what else a record's interval needs to know."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from schemas.settings import Settings
 from schemas.table import Table
 from schemas.track import OUTCOMES
-from verification.sea.geodesy import Ints
 from verification.sql import Connection, script
 from verification.store.tables import write_query
-from verification.track import draughts, places
-from verification.track.periods import DAY_US, HOUR_US, Span, each, ship_second, stretch
-from verification.track.records import Columns, fetch, offer
+from verification.track.periods import Span, each
+from verification.track.records import Columns, fetch, offer, spread_over
 from verification.track.tracklets import Fixes, find_tracklets
 
 CODES = {outcome: code for code, outcome in enumerate(OUTCOMES)}
 
-_OF_ENDS = (
-    *Fixes._fields,
-    "sog_kn",
-    "speed_kn",
-    "cog_deg",
-    "heading_deg",
-    "nav_status",
-    "last_draught_m",
-)
 _FASTEST_KN = 60.0  # stands in for a maximum speed that the register lacks
 _TANKERS = (
     "chemical_tanker",
@@ -72,13 +60,9 @@ def first_rules(
     rows = np.flatnonzero(records["outcome"] >= CODES["berth"])
     fixes = Fixes(*(records[name][rows] for name in Fixes._fields))
     tracklet = find_tracklets(fixes, top_speed_kn[rows], settings.track)
-    return records | {"tracklet": _spread(tracklet.astype(np.int32), rows, len(top_speed_kn), -1)}
-
-
-def _spread(values: NDArray[Any], rows: Ints, count: int, blank: float) -> NDArray[Any]:
-    spread = np.full(count, blank, dtype=values.dtype)
-    spread[rows] = values
-    return spread
+    return records | {
+        "tracklet": spread_over(tracklet.astype(np.int32), rows, len(top_speed_kn), -1)
+    }
 
 
 class Context(NamedTuple):
@@ -107,40 +91,6 @@ def last_rules(con: Connection, records: Columns, context: Context, settings: Se
     jumps = fetch(con, script(__file__, "speed_jumps").format(limit=limit))["row"]
     outcome[jumps] = CODES["speed_jump"]
     return records | {"outcome": outcome}
-
-
-def as_steps(
-    records: Columns, context: Context, ships: pd.DataFrame, settings: Settings
-) -> tuple[Columns, pd.DataFrame]:
-    """The records with the step from each to the next of the track, and the ends of links.
-
-    A step is `whole` if it is no gap, and crosses neither midnight nor the end of a period. It
-    has `hours` if it is whole and in a period. The other steps are left to `links`.
-    """
-    count, outcome = len(records["imo"]), records["outcome"]
-    rows = np.flatnonzero(outcome >= CODES["berth"])
-    imo, time_us, lat, lon = (records[name][rows] for name in Fixes._fields)
-    passed, step_us = stretch(context.periods, ship_second(imo, time_us)), np.diff(time_us)
-    day, whole = time_us // DAY_US, np.zeros(len(rows), dtype=bool)
-    whole[:-1] = (imo[1:] == imo[:-1]) & (day[1:] == day[:-1]) & (passed[1:] == passed[:-1])
-    whole[:-1] &= step_us <= settings.track.gap_hours * HOUR_US
-    hours = _spread(step_us / HOUR_US, rows[:-1], count, np.nan)
-    hours[rows[~whole | (passed & 1 == 0)]] = np.nan
-
-    speed_kn = np.where(outcome == CODES["berth"], 0, records["sog_kn"])
-    zone = places.zones(lat, lon, speed_kn[rows], each(ships["tanker"], imo), settings.track)
-    steps = records | {
-        "hours": hours,
-        "speed_kn": speed_kn,
-        "next_lat": _spread(lat[1:], rows[:-1], count, np.nan),
-        "next_lon": _spread(lon[1:], rows[:-1], count, np.nan),
-        "zone": _spread(zone, rows, count, 0),
-        "last_draught_m": draughts.last_known(records, ships, context.draughts),
-        "filled": np.zeros(count, dtype=bool),
-    }
-    is_end = ~whole | ~np.roll(whole, 1)
-    ends = {name: steps[name][rows[is_end]] for name in _OF_ENDS}
-    return steps, pd.DataFrame(ends | {"row": rows[is_end], "whole": whole[is_end]})
 
 
 def write_counts(con: Connection, records: Columns, span: Span, table: Table, folder: Path) -> None:
