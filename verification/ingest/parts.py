@@ -100,8 +100,11 @@ class _Unpacker:
             raise InputError(f"{name}: archives nest over {MAX_NESTING} deep. Unpack it first.")
         else:
             target = self.folder / f"level-{depth}"
+            member = None
             for member in self._unpacked(name, members(name, path), target):
                 yield from self.parts(member, target, depth + 1)
+            if member is None:
+                raise InputError(f"{name}: the archive holds no data file. Move it away.")
 
     def _unpacked(
         self, name: str, members: Iterable[tuple[str, Iterable[bytes]]], target: Path

@@ -167,6 +167,7 @@ def test_json_field_that_comes_late_and_a_cut_first_line(ingest):
         (zstandard.compress(CLEAN.encode())[:-20], {}, "damaged"),
         (json.dumps(RECORDS)[:-20], {}, "JSON is damaged"),
         (b"PAR1" + bytes(100), {}, "Parquet is damaged"),
+        (zipped(readme="Terms"), {}, "no data file"),
         (b"%PDF-1.7", {}, "no table"),
         (zipped(a="imo,name\n9000015,A\n"), {}, "no column for"),
     ],

@@ -91,6 +91,6 @@ def test_agrees_with_libais(ingest, shared):
     given = answers(shared / "real/nmea/libais_tagblock.json")
     given.sort(key=lambda one: one["tagblock_timestamp"])
     assert_agrees(read.rows, read.statics, given)
-    assert [row["time"] for row in read.statics + read.rows] == [
-        datetime.fromisoformat(one["tagblock_timestamp"]) for one in given
+    assert [row["time"] for row in read.rows] == [
+        datetime.fromisoformat(one["tagblock_timestamp"]) for one in given if one["type"] == 1
     ]

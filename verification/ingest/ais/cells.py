@@ -16,6 +16,7 @@ from verification.ingest.ais.layouts import WORDS
 from verification.ingest.headers import key, unit_factor
 
 _REMEMBERED = 50_000
+_LONGEST = 80
 _DECIMAL = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"(?P<before>[NSEW+-])? ?(?P<d>{_DECIMAL})"
@@ -57,6 +58,8 @@ class Field:
 
     def value(self, text: str) -> float | None:
         text = cleaned(text)
+        if len(text) > _LONGEST:
+            text = f"{text[:_LONGEST]}…"  # no value, and quick to find so
         try:
             return self.read(text) if text else None
         except (ValueError, OverflowError):

@@ -77,6 +77,8 @@ def ingest_ais(
         tempfile.TemporaryDirectory(dir=scratch, prefix="ais-") as own,
         connect(threads=threads, memory_mb=max(memory_mb // 2, 256), scratch=Path(own)) as con,
     ):
+        # Room for DuckDB's threads to read on while a run is sorted and written.
+        con.execute(f"SET streaming_buffer_size = '{min(64, memory_mb // 8)}MiB'")
         file = _File(path, Workshop(con, Path(own), threads, memory_mb))
         for part in open_parts(path, settings, Path(own)):
             file.read(part)
