@@ -51,4 +51,4 @@ def test_the_gauge_is_to_scale_from_zero():
 def test_a_blank_is_never_zero_and_a_small_figure_never_rounds_to_it():
     figures = [amount(value) for value in (None, float("nan"), 0, 0.412, -12.34, 1234.4)]
     assert figures == ["–", "–", "0", "0.412", "−12.3", "1,234"]
-    assert percent(-0.0001, sign=True) == "+0%"
+    assert percent(-0.0001, sign=True) == "0%"

@@ -17,7 +17,7 @@ from verification.report.blocks import (
 )
 from verification.report.folder import FAILED, Folder
 from verification.report.html import render
-from verification.report.provenance import footer, run_section
+from verification.report.provenance import footer, run_section, standing
 from verification.report.results import Row, Run
 from verification.report.terms import LIMITS, VERDICTS, spelt
 from verification.report.words import BLANK, amount, count, figure, moment, percent, ratio
@@ -36,11 +36,13 @@ class ShipRow(NamedTuple):
     link: str
     detail: str
     verdict: str
+    reasons: str
     summary: str
     decided: bool
     decision: str
     reported: str
     expected: str
+    range: str
     difference: str
     coverage: str
     rating: str
@@ -68,7 +70,8 @@ def fleet_page(run: Run, verdicts: Sequence[Row], problems: Sequence[Row], folde
         ships=ships,
         looks=VERDICTS,
         counts={verdict: figure(counts[verdict]) for verdict in VERDICTS},
-        warnings=_warnings(run, problems, failed),
+        warnings=_warnings(run, failed),
+        problems=count(len(problems), "data problem") if problems else "",
         limits=LIMITS,
         workbook=folder.fleet(".xlsx").name,
         csv=folder.fleet(".csv").name,
@@ -76,35 +79,31 @@ def fleet_page(run: Run, verdicts: Sequence[Row], problems: Sequence[Row], folde
     )
 
 
-def _warnings(run: Run, problems: Collection[Row], failed: Collection[int]) -> list[Banner]:
-    warnings = []
-    if run.trial:
-        warnings.append(Banner("Trial run", "These are not the year's current results.", "blue"))
+def _warnings(run: Run, failed: Collection[int]) -> list[Banner]:
+    warnings = standing(run)
     if failed:
         label = f"{count(len(failed), 'page')} could not be written"
         warnings.append(Banner(label, "The verdicts stand. See “Data problems” below.", "red"))
-    if problems:
-        label = count(len(problems), "data problem")
-        warnings.append(
-            Banner(label, "Listed below the table; some may bear on the verdicts.", "grey")
-        )
     return warnings
 
 
 def _ship_row(verdict: Row, link: str) -> ShipRow:
     times = ratio(verdict["reported_fuel_t"], verdict["expected_fuel_t"])
     decision, stale = verdict["decision"], verdict["decision_stale"]
+    ends = verdict["expected_low_t"], verdict["expected_high_t"]
     return ShipRow(
         verdict["rank"],
         verdict["name"] or f"IMO {verdict['imo']}",
         link,
         " · ".join(filter(None, [str(verdict["imo"]), spelt(verdict["ship_type"])])),
         verdict["verdict"],
-        verdict["summary"],
+        " · ".join(map(spelt, (verdict["review_codes"] or "").split())),
+        "" if verdict["verdict"] == "consistent" else verdict["summary"],
         bool(decision) and not stale,
-        f" · {decision} by the verifier{' (stale)' if stale else ''}" if decision else "",
+        f"{spelt(decision)} by the verifier{' (stale)' if stale else ''}" if decision else "",
         amount(verdict["reported_fuel_t"]),
         amount(verdict["expected_fuel_t"]),
+        "" if None in ends else " to ".join(map(amount, ends)),
         percent(None if times is None else times - 1, sign=True),
         percent(verdict["coverage"]),
         verdict["reported_rating"] or BLANK,

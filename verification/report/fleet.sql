@@ -1,5 +1,9 @@
 SELECT v.imo, v.year, v.* EXCLUDE (imo, year, run_id),
-       d.decision, d.stale AS decision_stale, v.run_id
+       r.review_codes, d.decision, d.stale AS decision_stale, v.run_id
 FROM verdicts v
+LEFT JOIN (
+    SELECT imo, string_agg(DISTINCT code, ' ' ORDER BY code) AS review_codes
+    FROM findings WHERE severity = 'review' GROUP BY imo
+) r USING (imo)
 LEFT JOIN (FROM decided WHERE latest) d USING (imo)
 ORDER BY v.rank, v.imo

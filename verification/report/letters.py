@@ -7,7 +7,7 @@ from verification.errors import InputError
 from verification.report.blocks import Blanks, Block, Document, Item, Items, Section, Table, Text
 from verification.report.provenance import footer
 from verification.report.results import ShipYear
-from verification.report.ship_fuel import reports_table
+from verification.report.ship_fuel import energy_note, reports_table
 from verification.report.terms import period, spelt
 from verification.report.words import day, figure
 
@@ -38,6 +38,7 @@ def letter_of_inquiry(ship: ShipYear, settings: ReportSettings) -> Document:
         body = [
             Text(opening),
             reports_table(ship, sources=False),
+            *(Text(note, "small") for note in [energy_note(ship)] if note),
             Text("We would like your help with the following.", "strong"),
             Items([Item("", point) for point in points or [ship.verdict["summary"]]]),
             Text(

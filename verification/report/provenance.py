@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import PurePath
 
 from schemas.settings import Settings
-from verification.report.blocks import Block, Section, Table, Text
+from verification.report.blocks import Banner, Block, Section, Table, Text
 from verification.report.results import Row, Run
 from verification.report.terms import METHODS, spelt
 from verification.report.words import BLANK, figure, moment
@@ -15,6 +15,12 @@ _FILES_LISTED = 8
 
 def footer(run: Run) -> str:
     return f"aisfuel {run.version} · {'trial ' if run.trial else ''}run {run.run_id}"
+
+
+def standing(run: Run) -> list[Banner]:
+    """A warning, if these are not the results that count."""
+    label = "Trial run" if run.trial else "Past run"
+    return [] if run.current else [Banner(label, "These are not the year's current results.")]
 
 
 def run_section(run: Run) -> Section:

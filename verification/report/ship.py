@@ -2,7 +2,6 @@
 
 from schemas.fuels import FUELS
 from schemas.register import PARTICULARS
-from schemas.reported import FUEL_TOTALS
 from schemas.ships import SHIPS
 from verification.report.blocks import (
     Banner,
@@ -18,23 +17,33 @@ from verification.report.blocks import (
     Table,
     Text,
 )
-from verification.report.provenance import footer, run_section
+from verification.report.provenance import footer, run_section, standing
 from verification.report.results import Row, ShipYear
 from verification.report.ship_fuel import (
+    energy_note,
     estimates_section,
     fuel_section,
     reconciliation_section,
-    total,
 )
 from verification.report.ship_track import records_section, track_section
-from verification.report.terms import ENGINES, LIMITS, VERDICTS, period, spelt
+from verification.report.terms import (
+    CONSISTENT_MEANS,
+    ENGINES,
+    LIMITS,
+    VERDICTS,
+    period,
+    spelt,
+    worded,
+)
 from verification.report.words import BLANK, amount, day, figure, moment, percent, ratio
 
-SIGNATURE = Section(
+_REQUESTS_ON_TOP = 2
+_SIGNATURE = Section(
     "Verifier's conclusion",
     [
+        Text("On these findings and the evidence that follows, the report is:"),
         Text("☐ Accepted      ☐ Corrected      ☐ Rejected"),
-        Blanks(["Name and position", "Place and date", "Reason", "Signature"]),
+        Blanks(["Reason", "Name and position", "Place and date", "Signature"]),
     ],
 )
 
@@ -45,6 +54,7 @@ def ship_document(
     sections = [
         _verdict(ship),
         _findings(ship),
+        *([_SIGNATURE] if to_sign else []),
         track_section(ship),
         fuel_section(ship),
         reconciliation_section(ship),
@@ -54,7 +64,6 @@ def ship_document(
         _particulars(ship),
         _decisions(ship),
         run_section(ship.run),
-        *([SIGNATURE] if to_sign else []),
     ]
     activity = ship.activity
     subtitle = [
@@ -75,27 +84,23 @@ def ship_document(
 def _verdict(ship: ShipYear) -> Section:
     verdict = ship.verdict
     look = VERDICTS[verdict["verdict"]]
+    urgent = [finding for finding in ship.findings if finding["severity"] == "review"]
+    others = dict.fromkeys(
+        worded(finding["code"]) for finding in urgent if finding["message"] != verdict["summary"]
+    )
+    why = verdict["summary"] + (f"\nAlso: {'; '.join(others)}." if others else "")
     blocks: list[Block] = [
-        Banner(look.label, verdict["summary"], look.colour, " ".join(ship.requests[:1]))
+        *standing(ship.run),
+        Banner(look.label, why, look.colour, " ".join(ship.requests[:_REQUESTS_ON_TOP])),
+        *map(_decision_banner, ship.decisions[:1]),
     ]
-    blocks += [_decision_banner(decision) for decision in ship.decisions[:1]]
     expected = [verdict[f"expected_{key}_t"] for key in ("fuel", "low", "high")]
     if None not in expected:
         expected_t, low_t, high_t = expected
         blocks.append(Gauge(verdict["reported_fuel_t"], expected_t, low_t, high_t, look.colour))
-    notes = [verdict["basis"], _energy_note(ship), LIMITS]
-    return Section("", [*blocks, _facts(verdict), Text(" ".join(filter(None, notes)), "small")])
-
-
-def _energy_note(ship: ShipYear) -> str:
-    """Why the headline differs from the sum of the tonnes on the company's form."""
-    filed_t, compared_t = total(ship.reported, *FUEL_TOTALS), ship.verdict["reported_fuel_t"]
-    if compared_t is None or amount(filed_t) == amount(compared_t) or not ship.verdict["main_fuel"]:
-        return ""
-    return (
-        f"Fuels are compared by energy: the {amount(filed_t, 't')} reported count as "
-        f"{amount(compared_t, 't')} of {FUELS[ship.verdict['main_fuel']].name}."
-    )
+    limits = CONSISTENT_MEANS if verdict["verdict"] == "consistent" else LIMITS
+    notes = f"{limits} {energy_note(ship)}".strip()
+    return Section("", [*blocks, _facts(verdict), Text(notes, "small")])
 
 
 def _facts(verdict: Row) -> Facts:
@@ -175,13 +180,12 @@ def _particulars(ship: ShipYear) -> Section:
             continue
         column = SHIPS.columns.get(field)
         label = column.description.split(" as ")[0].split(";")[0] if column else spelt(field)
-        if value is None:
-            shown = assumed[field]["value"]
-        else:
-            shown = f"{_value(field, value)} {column.metadata['unit']}".strip()
+        shown = assumed[field]["value"] if value is None else _value(field, value)
+        if column and not shown.endswith(unit := column.metadata["unit"]):
+            shown += f"\N{NO-BREAK SPACE}{unit}"
         rows.append([label, shown, f"Assumed: {assumption['basis']}" if assumption else ""])
     blocks: list[Block] = [
-        Table("", ["Particular", "Value", "If not in the register"], "lls", rows)
+        Table("", ["Particular", "Value", "Source, if not the register"], "lls", rows)
     ]
     return Section("Particulars", blocks if rows else [])
 

@@ -8,8 +8,18 @@ from schemas.fuels import CONSUMERS, FUELS
 from schemas.reported import FUEL_TOTALS
 from verification.report.blocks import Block, Chart, Colour, Section, Series, Table, Text
 from verification.report.results import Row, ShipYear
-from verification.report.terms import METHODS, period, spelt
-from verification.report.words import BLANK, MONTHS, amount, count, day, figure, percent, ratio
+from verification.report.terms import period, spelt
+from verification.report.words import (
+    BLANK,
+    MONTHS,
+    amount,
+    count,
+    day,
+    duration,
+    figure,
+    percent,
+    ratio,
+)
 
 _VOYAGES_OPEN, _VOYAGES_LISTED = 15, 300
 _IMO4: dict[str, Colour] = {"main": "blue", "aux": "sky", "boiler": "orange"}
@@ -30,6 +40,22 @@ def total(rows: Iterable[Row], *columns: str) -> float | None:
     return sum(known) if known else None
 
 
+def _decimals(total_t: float | None) -> int:
+    """For a column that adds up to `total_t`."""
+    return 1 if abs(total_t or 0) >= 10 else 3
+
+
+def energy_note(ship: ShipYear) -> str:
+    """Why the fuel that is compared differs from the sum of the tonnes on the company's form."""
+    filed_t, compared_t = ship.verdict["reported_mass_t"], ship.verdict["reported_fuel_t"]
+    if filed_t is None or compared_t is None or amount(filed_t) == amount(compared_t):
+        return ""
+    return (
+        f"Fuels are compared by energy: the {amount(filed_t, 't')} reported count as "
+        f"{amount(compared_t, 't')} of {FUELS[ship.verdict['main_fuel']].name}."
+    )
+
+
 def fuel_section(ship: ShipYear) -> Section:
     if total([ship.activity], *_IMO4_COLUMNS) is None:
         return Section("Voyages", _voyages(ship.voyages))
@@ -47,13 +73,15 @@ def _by_month(ship: ShipYear) -> Chart:
         for (key, colour), column in zip(_IMO4.items(), _IMO4_COLUMNS, strict=True)
     ]
     caption = "Fuel by month, as IMO4 estimates it before any calibration"
-    return Chart(caption, "", "t", series, categories=MONTHS, height_px=200)
+    return Chart(caption, "", "Fuel, t", series, categories=MONTHS, height_px=200)
 
 
 def _by_consumer(ship: ShipYear) -> list[Block]:
+    decimals = _decimals(total([ship.activity], *_IMO4_COLUMNS))
+
     def row(name: str, reported: Iterable[str], estimated: Iterable[str]) -> list[str]:
         sums = total(ship.reported, *reported), total([ship.activity], *estimated)
-        return [name, *map(amount, sums)]
+        return [name, *(figure(fuel_t, decimals) for fuel_t in sums)]
 
     rows = [
         row(spelt(name), [f"{key}_{fuel}_t" for fuel in FUELS], [f"imo4_{key}_fuel_t"])
@@ -76,7 +104,11 @@ def _by_cause(ship: ShipYear) -> list[Block]:
     if not sums["iso_fuel_t"]:
         return []
     rows = [
-        [name, amount(sums[key]), percent(ratio(sums[key], sums["iso_fuel_t"]), 1)]
+        [
+            name,
+            figure(sums[key], _decimals(sums["iso_fuel_t"])),
+            percent(ratio(sums[key], sums["iso_fuel_t"]), 1),
+        ]
         for key, name in _ISO_PARTS.items()
     ]
     weather = ratio(sums["iso_weather_hours"] or 0, sums["underway_hours"])
@@ -90,8 +122,8 @@ def _by_cause(ship: ShipYear) -> list[Block]:
         ),
         Text(
             f"There was weather for {percent(weather)} of the hours under way; the rest are taken "
-            f"as calm. {amount(sums['iso_out_of_range_hours'] or 0, 'h')} lie outside a formula's "
-            f"range and {amount(sums['iso_above_mcr_hours'] or 0, 'h')} need more than MCR; both "
+            f"as calm. {duration(sums['iso_out_of_range_hours'] or 0)} lie outside a formula's "
+            f"range and {duration(sums['iso_above_mcr_hours'] or 0)} need more than MCR; both "
             "still count. A negative part is help from a following wind or current.",
             "small",
         ),
@@ -148,9 +180,9 @@ def reconciliation_section(ship: ShipYear) -> Section:
         rows = [
             [
                 line["item"],
-                amount(line["value"]) if line["unit"] else figure(line["value"], 3),
+                figure(line["value"], _decimals(verdict["reported_fuel_t"]) if line["unit"] else 3),
                 line["unit"] or "",
-                ("Assumed. " if line["assumed"] else "") + (line["basis"] or ""),
+                "Assumed: " * (line["assumed"] and not line["total"]) + (line["basis"] or ""),
             ]
             for line in lines
         ]
@@ -226,15 +258,10 @@ def estimates_section(ship: ShipYear) -> Section:
         return Section("Estimates", [])
     head = ["Method", "Covers", "Estimate, t", "Reported, t", "Reported / estimate"]
     totals = [len(rows) - 1] if verdict["expected_fuel_t"] is not None else []
-    account = f"The verdict rests on {METHODS.get(verdict['method'], verdict['method'])}."
-    if verdict["peer_factor"] is not None:
-        account += (
-            f" The model's {amount(verdict['physics_fuel_t'], 't')} is multiplied by "
-            f"{figure(verdict['peer_factor'], 3)}, a factor fitted on "
-            f"{count(verdict['peer_count'], 'other ship-year')}. Their median report is "
-            f"{percent(verdict['fleet_offset'], 1, sign=True)} from the model."
-        )
-    blocks: list[Block] = [Table("", head, "llrrr", rows, totals), Text(account)]
+    caption = f"In tonnes of {FUELS[verdict['main_fuel'] or 'hfo'].name}, by energy"
+    blocks: list[Block] = [Table(caption, head, "llrrr", rows, totals)]
+    if verdict["basis"]:
+        blocks.append(Text(verdict["basis"]))
     if ship.peers:
         head = ["Ship", "Name", "Year", "Deadweight, t", "Reported / model"]
         rows = [

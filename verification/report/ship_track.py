@@ -9,7 +9,7 @@ from schemas.track import OUTCOMES
 from verification.report.blocks import Block, Chart, Line, Map, Place, Section, Series, Table, Text
 from verification.report.results import Row, ShipYear, Track
 from verification.report.terms import spelt
-from verification.report.words import amount, figure, percent
+from verification.report.words import amount, duration, figure, percent
 from verification.units import Floats
 
 _HOUR_S, _DAY_S = 3600, 86400
@@ -33,12 +33,18 @@ def track_section(ship: ShipYear) -> Section:
         return Section("Track", [Text("AIS gives no track for this ship in the period.")])
     filled, unseen = activity["filled_hours"] or 0, activity["uncovered_hours"]
     account = (
-        f"Of the period's {amount(activity['period_hours'], 'h')}, AIS observed "
-        f"{amount(activity['hours'] - filled, 'h')}. Gaps of {amount(filled, 'h')} and "
-        f"{amount(activity['filled_distance_nm'], 'nm')} were filled, and "
-        f"{amount(unseen, 'h')} are uncovered. Time that AIS did not see never counts "
-        "against the ship."
+        f"Of the period's {duration(activity['period_hours'])}, AIS observed "
+        f"{duration(activity['hours'] - filled)}."
     )
+    if filled:
+        account += (
+            f" Gaps of {duration(filled)} were filled by inference, "
+            f"with {amount(activity['filled_distance_nm'], 'nm')} sailed."
+        )
+    if unseen >= 0.05:
+        account += f" Nothing is known of {duration(unseen)}."
+    if filled or unseen >= 0.05:
+        account += " Time that AIS did not see never counts against the ship."
     return Section("Track", [_map(ship), Text(account), *_through_time(ship)])
 
 
@@ -53,11 +59,13 @@ def _map(ship: ShipYear) -> Map:
     if not joined.any():
         lines = [Line("Observed by AIS", track.lat[:1], track.lon[:1])]
 
-    arrivals = [voyage for voyage in ship.voyages if voyage["to_port"] and voyage["arrival_time"]]
-    arrived_s = {voyage["to_port"]: voyage["arrival_time"].timestamp() for voyage in arrivals}
+    ends = [(v["from_port"], v["start_time"]) for v in ship.voyages]
+    ends += [(v["to_port"], v["arrival_time"]) for v in ship.voyages]
+    calls = [(port, time) for port, time in ends if port and time]
+    there = dict(calls)
     places = []
-    for port, _ in Counter(voyage["to_port"] for voyage in arrivals).most_common():
-        at = min(int(np.searchsorted(track.start_s, arrived_s[port])), len(track.lat) - 1)
+    for port, _ in Counter(port for port, _ in calls).most_common():
+        at = min(int(np.searchsorted(track.start_s, there[port].timestamp())), len(track.lat) - 1)
         places.append(Place(port, track.lat[at], track.lon[at]))
     return Map("Track, at about one position an hour, and ports of call", lines, places)
 
@@ -98,8 +106,8 @@ def _through_time(ship: ShipYear) -> list[Block]:
         label = f"Reference speed, {figure(reference_kn, 1, 'kn')}"
         speeds.append(Series(label, times[[0, -1]], [reference_kn] * 2, "dashed", "grey"))
     return [
-        Chart(f"Mean speed at sea, each {step}", "", "kn", speeds, height_px=200),
-        Chart(f"Coverage, each {step}; blank is uncovered", "", "%", shares, height_px=140),
+        Chart(f"Mean speed at sea, each {step}", "", "Speed, kn", speeds, height_px=200),
+        Chart(f"Coverage, each {step}; blank is uncovered", "", "Share, %", shares, height_px=140),
     ]
 
 

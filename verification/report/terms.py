@@ -50,8 +50,14 @@ LIMITS = (
     "It cannot show that a report is wrong, or that it is right: the verifier decides."
 )
 
+CONSISTENT_MEANS = (
+    "Consistent means that AIS does not contradict the report. "
+    "An error within the range would not show: the verifier decides."
+)
+
 _SPELLINGS = {
     "ais": "AIS",
+    "bdn": "BDN",
     "cii": "CII",
     "dcs": "DCS",
     "imo": "IMO",
@@ -66,11 +72,14 @@ _SPELLINGS = {
 }
 
 
+def worded(code: str) -> str:
+    """`fuel_below_mrv` as `fuel below MRV`."""
+    return " ".join(_SPELLINGS.get(w, w) for w in code.replace("ro_ro", "ro-ro").split("_"))
+
+
 def spelt(code: str | None) -> str:
-    """`lng_carrier` as `LNG carrier`."""
-    words = " ".join(
-        _SPELLINGS.get(w, w) for w in (code or "").replace("ro_ro", "ro-ro").split("_")
-    )
+    """The same with a capital, to stand alone."""
+    words = worded(code or "")
     return words[:1].upper() + words[1:]
 
 

@@ -12,9 +12,10 @@ def ratio(part: float | None, whole: float | None) -> float | None:
 
 
 def figure(value: float | None, decimals: int = 0, unit: str = "", *, sign: bool = False) -> str:
-    """1234.5 as `1,234 t`, with a true minus sign and no `−0`."""
+    """1234.5 as `1,234 t`, with a true minus sign and no sign on zero."""
     if value is None or not math.isfinite(value):
         return BLANK
+    sign = sign and round(value, decimals) != 0
     digits = f"{value:{'+' if sign else ''}z,.{decimals}f}".replace("-", "−")
     return f"{digits}\N{NO-BREAK SPACE}{unit}" if unit else digits
 
@@ -25,6 +26,10 @@ def amount(value: float | None, unit: str = "") -> str:
     return figure(
         value, 0 if size >= 100 or size == 0 else 1 if size >= 10 else 2 + (size < 1), unit
     )
+
+
+def duration(hours: float) -> str:
+    return figure(hours, int(0 < hours < 100), "h")
 
 
 def percent(share: float | None, decimals: int = 0, *, sign: bool = False) -> str:

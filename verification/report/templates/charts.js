@@ -65,7 +65,7 @@
     // The tallest part of a stack is drawn first, and the lower ones over it.
     for (const [k, s] of numbered.filter(([, s]) => s.style === "bars").reverse()) {
       const many = s.x.length > 60;
-      add(column(k, s.high), {
+      add(column(k, s.high.map((high, i) => s.y[i] ? high : null)), {
         fill: s.hatched ? hatched(s.colour) : s.colour, width: 0, pxAlign: many ? 0 : 1,
         paths: uPlot.paths.bars({ size: [many ? 1 : 0.7, 90] }),
       });
@@ -95,18 +95,29 @@
     return { x: { time: chart.time, range: [first - margin, last + margin] }, y: { range: y } };
   }
 
+  // The finest round steps of a logarithmic axis that give no more labels than fit.
+  function roundTicks(u, axis, low, high) {
+    const decades = Array.from({ length: 25 }, (_, i) => 10 ** (i - 12));
+    const ticks = steps => decades.flatMap(decade => steps.map(step => step * decade))
+      .filter(tick => tick >= low && tick <= high);
+    const most = axis ? 10 : u.width / 80;
+    const decadesOnly = ticks([1]).filter((_, i, all) => i % Math.ceil(all.length / most) === 0);
+    return [[1, 1.5, 2, 3, 4, 5, 7], [1, 2, 5], [1, 3]].map(ticks).find(some => some.length <= most) ?? decadesOnly;
+  }
+
   function axes(chart) {
     const axis = label => ({
       label: label || undefined, labelFont: FONT, labelSize: 20, font: FONT, stroke: "#566370",
       grid: { stroke: "#e8ecef", width: 1 }, ticks: { show: false },
       values: (u, ticks) => ticks.map(tick => tick === null ? "" : number(tick)),
     });
-    const x = { ...axis(chart.xLabel), size: 28 }, y = { ...axis(chart.yLabel), size: 52, space: 26 };
+    const x = { ...axis(chart.xLabel), size: 28 }, y = { ...axis(chart.yLabel), size: chart.log ? 68 : 52, space: 26 };
     if (chart.time) {
       x.values = [[86400 * 360, "{YYYY}"], [86400 * 28, "{MMM}", "\n{YYYY}", null, null, null, null, null, null, 1],
         [86400, "{D} {MMM}"], [1, "{HH}:{mm}", "\n{D} {MMM}", null, "\n{D} {MMM}", null, null, null, null, 1]];
       x.size = 40;
     }
+    if (chart.log) for (const one of [x, y]) Object.assign(one, { splits: roundTicks, filter: (u, ticks) => ticks });
     if (chart.categories.length) {
       x.splits = u => chart.categories.map((_, i) => i).filter(
         i => i % Math.ceil(chart.categories.length * 30 / u.width) === 0);

@@ -1,6 +1,7 @@
 // Sets the blocks of blocks.py. The document arrives as JSON, and its strings are shown as they are.
 #let doc = json(bytes(sys.inputs.document))
 #let (ink, soft, rule, wash) = ("#1c2733", "#566370", "#d9dfe5", "#f4f6f8").map(rgb)
+#let margin = if doc.draft { 22mm } else { 16mm }
 #let tone(name) = rgb(doc.colours.at(name))
 #let small = text.with(size: 7.5pt, fill: soft)
 #let captioned(words) = if words != "" { block(sticky: true, below: 4pt, strong(words)) }
@@ -10,10 +11,10 @@
   font: ("Liberation Sans", "Arial", "DejaVu Sans", "Noto Sans CJK KR", "Malgun Gothic", "Apple SD Gothic Neo"),
   size: if doc.draft { 10pt } else { 8.5pt }, fill: ink, lang: "en",
 )
-#set par(spacing: 0.9em)
+#set par(spacing: if doc.draft { 1.5em } else { 1em })
 #set page(
   paper: "a4",
-  margin: if doc.draft { (x: 22mm, y: 20mm) } else { (x: 16mm, top: 16mm, bottom: 18mm) },
+  margin: (x: margin, y: 18mm),
   header: context if here().page() > 1 { small(doc.title + " · " + doc.subtitle) },
   footer: context small(doc.footer + h(1fr) + [page #here().page() of #counter(page).final().first()]),
   background: if doc.draft { rotate(-40deg, text(130pt, fill: rgb("#f1f1f1"), strong("DRAFT"))) },
@@ -50,21 +51,25 @@
     words
     if request != "" { linebreak() + strong("Ask for: ") + request }
   }))),
-  table: it => block(above: 1.3em, below: 1.1em, breakable: it.rows.len() > 10, {
+  table: it => block(above: 1.3em, below: 1.1em, breakable: it.rows.len() > 12, {
     let sides = it.align.clusters()
-    let wide = sides.rev().position(side => side in ("l", "s"))
-    captioned(it.caption)
-    table(
-      columns: range(sides.len()).rev().map(i => if i == wide { 1fr } else { auto }),
+    let set-in = columns => table(
+      columns: columns,
       align: sides.map(side => if side == "r" { right } else { left }),
       inset: (x, _) => (left: if x == 0 { 0pt } else { 10pt }, right: 0pt, y: 0.36em),
       stroke: (_, y) => (bottom: 0.5pt + if y == 0 and it.head != () { soft } else { rule }),
       ..if it.head != () { (table.header(..it.head.map(name => small(strong(name)))),) },
       ..it.rows.enumerate().map(((number, row)) => sides.zip(row).map(((side, words)) => {
-        if number in it.totals { table.cell(fill: wash, if side == "s" { small(words) } else { strong(cell(side, words)) }) }
-        else { cell(side, words) }
+        if number not in it.totals { return cell(side, words) }
+        table.cell(fill: wash, if side == "s" { small(words) } else { strong(cell(side, words)) })
       })).flatten(),
     )
+    captioned(it.caption)
+    // Room to spare goes to the last column of words; a shortage is shared.
+    context if measure(set-in(sides.len())).width > page.width - 2 * margin { set-in(sides.len()) } else {
+      let last = sides.rev().position(side => side in ("l", "s"))
+      set-in(range(sides.len()).rev().map(i => if i == last { 1fr } else { auto }))
+    }
   }),
   figure: it => block(above: 1.3em, breakable: false, captioned(it.caption) + image(bytes(it.svg), width: 100%)),
   map: it => block(breakable: false, {

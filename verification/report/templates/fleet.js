@@ -28,7 +28,7 @@
     header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     const figures = header.classList.contains("r");
     for (const ship of ships) {
-      const text = ship.row.cells[header.cellIndex].firstChild.textContent;
+      const text = ship.row.cells[header.cellIndex].firstChild.textContent.trim();
       ship.blank = text === "–";
       ship.key = figures ? parseFloat(text.replace("−", "-").replaceAll(",", "")) : text;
     }

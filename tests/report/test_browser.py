@@ -1,0 +1,85 @@
+"""The pages as a reader meets them: opened from a file, in Chromium."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.report.fleet import FORMULA, KOREAN, NAMES, SCRIPT, TYPST
+
+playwright = pytest.importorskip("playwright.sync_api", reason="needs the dev extra")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with playwright.sync_playwright() as driver:
+        found = shutil.which("chromium") or shutil.which("chromium-browser")
+        if not found and not Path(driver.chromium.executable_path).exists():
+            pytest.skip("needs Chromium on PATH, or `playwright install chromium`")
+        yield driver.chromium.launch(executable_path=found)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a console error, a dialog, or a request for anything but a page."""
+    page, faults = browser.new_page(offline=True), []
+    page.on("console", lambda m: faults.append(m.text) if m.type == "error" else None)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda r: None if _is_page(r) else faults.append(r.url))
+    yield page
+    page.close()
+    assert faults == []
+
+
+def _is_page(request):
+    return request.url.startswith("file:") and request.is_navigation_request()
+
+
+def listed(page):
+    return page.locator("#ships tbody a").all_text_contents()
+
+
+def test_filter_sort_search_and_follow_a_link(page, verified):
+    page.goto((verified / "reports/fleet-2025.html").as_uri())
+    assert sorted(listed(page)) == sorted(NAMES.values())
+
+    page.click(".counts button[value=review]")
+    assert set(listed(page)) == {NAMES[SCRIPT], NAMES[TYPST]}
+    page.select_option("#verdict", "consistent")
+    assert set(listed(page)) == {NAMES[FORMULA], NAMES[KOREAN]}
+    page.select_option("#verdict", "")
+
+    for first in ("106", "4,000"):  # by value, with the blank last both ways
+        page.get_by_role("button", name="Reported, t").click()
+        figures = page.locator("#ships tbody td:nth-child(4)").all_text_contents()
+        assert (figures[0], figures[-1]) == (first, "–")
+
+    page.fill("#search", "sjoo")
+    assert listed(page) == ["Ærø Sjöö Þór"]
+    page.fill("#search", str(SCRIPT))
+    page.click("#ships tbody a")
+    playwright.expect(page.locator("h1")).to_have_text(NAMES[SCRIPT])
+    playwright.expect(page.locator(".chart canvas")).to_have_count(3)
+    page.click("nav a")
+    playwright.expect(page.locator("h1")).to_have_text("Fuel reports for 2025")
+
+
+def test_every_page_fits_a_phone_and_keeps_its_name_as_text(page, verified):
+    page.set_viewport_size({"width": 360, "height": 740})
+    for imo, name in NAMES.items():
+        page.goto((verified / f"reports/ships/{imo}-2025.html").as_uri())
+        assert page.text_content("h1") == name
+        assert page.title().startswith(name)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.goto((verified / "reports/fleet-2025.html").as_uri())
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_verdict_reason_and_request_are_on_a_phones_first_screen(page, verified):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto((verified / f"reports/ships/{SCRIPT}-2025.html").as_uri())
+    banner = page.locator(".banner").first
+    for words in ("Review", "50% below", "Ask for: Bunker delivery notes"):
+        assert words in banner.inner_text()
+    playwright.expect(banner).to_be_in_viewport(ratio=1)

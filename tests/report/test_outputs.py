@@ -1,0 +1,181 @@
+import csv
+import json
+import re
+import shutil
+from datetime import timedelta
+
+import openpyxl
+import pytest
+import typst
+
+from tests.report.fleet import (
+    CUBE_FUEL_T,
+    FORMULA,
+    KOREAN,
+    NAMES,
+    NORDIC,
+    SCRIPT,
+    SILENT,
+    START,
+    TYPST,
+)
+from verification.report import pdf, write, xlsx
+from verification.sql import connect
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return {int(row["imo"]): row for row in csv.DictReader(file)}
+
+
+def words(path):
+    html = re.sub(r"<(script|style).*?</\1>", "", path.read_text(encoding="utf-8"), flags=re.S)
+    return " ".join(re.sub(r"<[^>]*>", " ", html).split())
+
+
+def test_a_ships_page_gives_the_figures_and_marks_what_is_assumed(verified):
+    text = words(verified / f"reports/ships/{SCRIPT}-2025.html")
+    assert "Cube law Main engine 172 86.0 0.500" in text
+    assert "All records 241 100.0%" in text
+    assert re.search(r"Fuel of the auxiliary engines [\w ]+ Assumed:", text)
+    assert "MCR of all main engines 8,000 kW Type" in text
+    assert str(verified) not in text
+
+
+def test_only_a_filled_gap_is_drawn_dashed(verified):
+    def dashed(imo):
+        page = (verified / f"reports/ships/{imo}-2025.html").read_text(encoding="utf-8")
+        return "stroke-dasharray" in page
+
+    assert dashed(TYPST) and not dashed(SCRIPT)
+
+
+def test_workbook_has_text_units_and_frozen_headers(verified):
+    book = openpyxl.load_workbook(verified / "reports/fleet-2025.xlsx")
+    assert book.sheetnames[:3] == ["verdicts", "findings", "voyages"]
+    for sheet in book:
+        assert sheet.freeze_panes.endswith("2")
+        assert all(cell.data_type != "f" for row in sheet for cell in row)
+    head, *rows = book["verdicts"].values
+    ships = {row[0]: dict(zip(head, row, strict=True)) for row in rows}
+    assert {imo: ship["name"] for imo, ship in ships.items()} == NAMES
+    assert ships[FORMULA]["cube_fuel_t (t)"] == pytest.approx(CUBE_FUEL_T)
+    assert ships[NORDIC]["reported_fuel_t (t)"] is None
+    head, first, *_ = book["voyages"].values
+    voyage, start = dict(zip(head, first, strict=True)), START.replace(tzinfo=None)
+    assert voyage["start_time (UTC)"] == start
+    assert voyage["end_time (UTC)"] == start + timedelta(days=10)
+
+
+def test_any_text_and_number_reads_back_from_a_workbook(tmp_path):
+    texts = [" a & <b> ", "]]></t>", "한\n글", "a\x00b\x1b", "https://example.invalid", None]
+    numbers = [1e-300, -0.1, 1.7e308, float("nan"), float("inf"), None]
+    columns = [xlsx.Column(n, t, n, 9, "General") for n, t in [("a", "VARCHAR"), ("b", "DOUBLE")]]
+    with connect() as con:
+        con.execute("CREATE TABLE t AS SELECT unnest(?) AS a, unnest(?) AS b", [texts, numbers])
+        xlsx.write_xlsx(con, [xlsx.Sheet("t", "t", columns, 0)], tmp_path / "t.xlsx")
+    texts[3] = "a b "
+    expected = list(zip(texts, [*numbers[:3], None, None], strict=False))
+    assert list(openpyxl.load_workbook(tmp_path / "t.xlsx")["t"].values)[1:6] == expected
+
+
+def test_rows_beyond_excels_limit_go_on_to_another_sheet(folder, cli, monkeypatch):
+    monkeypatch.setattr(xlsx, "ROWS_A_SHEET", 4)
+    cli("report")
+    book = openpyxl.load_workbook(folder / "reports/fleet-2025.xlsx")
+    found = [cell.value for name in ("verdicts", "verdicts 2") for cell in book[name]["A"][1:]]
+    assert sorted(found) == sorted(NAMES)
+
+
+def test_csv_is_ranked_and_holds_no_formula(verified):
+    ships = read_csv(verified / "reports/fleet-2025.csv")
+    assert [ship["rank"] for ship in ships.values()] == list("123456")
+    assert ships[FORMULA]["name"] == "'=1+1" and ships[KOREAN]["name"] == NAMES[KOREAN]
+
+
+def test_json_for_each_ship(folder, cli):
+    _, out, _ = cli("report", "--format", "json")
+    ships = [json.loads((folder / line).read_bytes()) for line in out.splitlines()]
+    assert {ship["imo"]: ship["name"] for ship in ships} == NAMES
+    (ship,) = (ship for ship in ships if ship["imo"] == SCRIPT)
+    assert ship["verdict"] == "review" and ship["findings"][0]["code"] == "fuel_below_range"
+    assert ship["cube_ratio"] == pytest.approx(86 / CUBE_FUEL_T)
+    assert str(folder.parent.parent) not in json.dumps(ship)
+
+
+def test_appendix_ix_has_what_was_reported_and_nothing_assumed(folder, cli):
+    cli("report", "--format", "appendix-ix")
+    ships = read_csv(folder / "reports/fleet-2025-appendix-ix.csv")
+    assert set(ships) == set(NAMES) - {NORDIC}
+    keys = ("start_date", "end_date", "hfo_t", "mdo_t", "built", "gt")
+    expected = ["01/01/2025", "10/01/2025", "106.0", "", "", "30000.0"]
+    assert [ships[SCRIPT][key] for key in keys] == expected
+
+
+@pytest.mark.parametrize("imo", [SCRIPT, TYPST, NORDIC, SILENT])
+def test_pdf_prints_the_name_and_a_block_to_sign(folder, cli, pdf_text, caplog, imo):
+    assert cli("report", imo, "--format", "pdf", "--out", "sent")[0] == 0
+    text = pdf_text(folder / f"sent/ships/{imo}-2025.pdf")
+    assert text.startswith(NAMES[imo]) and "Signature" in text
+    assert int(re.search(r"page 1 of (\d+)", text)[1]) <= 5
+    assert "font" not in caplog.text
+
+
+def test_a_korean_name_prints(folder, cli, pdf_text):
+    if "Noto Sans CJK KR" not in typst.Fonts().families():
+        pytest.skip("needs the font Noto Sans CJK")
+    cli("report", KOREAN, "--format", "pdf")
+    assert pdf_text(folder / f"reports/ships/{KOREAN}-2025.pdf").startswith(NAMES[KOREAN])
+
+
+def test_without_fonts_nordic_prints_and_korean_names_the_font(folder, cli, monkeypatch, caplog):
+    monkeypatch.setattr(pdf, "_fonts", lambda: typst.Fonts(include_system_fonts=False))
+    assert cli("report", NORDIC, "--format", "pdf")[0] == 0 and not caplog.text
+    assert cli("report", KOREAN, "--format", "pdf")[0] == 0
+    assert "install Noto Sans CJK" in caplog.text
+
+
+def test_letters_go_to_ships_under_review_and_do_not_accuse(folder, cli, pdf_text):
+    cli("report", "--format", "letter")
+    letters = {int(p.name[:7]): pdf_text(p) for p in folder.glob("reports/ships/*-letter.pdf")}
+    assert set(letters) == {SCRIPT, TYPST}
+    for imo, text in letters.items():
+        assert "DRAFT" in text and f"To: {NAMES[imo]}" in text
+        assert "Bunker delivery notes" in text and "no finding that the report is wrong" in text
+    editable = (folder / f"reports/ships/{SCRIPT}-2025-letter.html").read_text(encoding="utf-8")
+    assert "<script" not in editable
+
+    status, _, err = cli("report", FORMULA, "--format", "letter")
+    assert status == 2 and "nothing to ask" in err
+    cli("report", NORDIC, "--format", "letter")
+    assert "no record of" in pdf_text(folder / f"reports/ships/{NORDIC}-2025-letter.pdf")
+
+
+def test_pages_can_be_limited_to_ships_under_review(folder, cli):
+    def with_pages():
+        return {int(path.name[:7]) for path in folder.glob("reports/ships/*.html")}
+
+    (folder / "aisfuel.toml").write_text('[report]\npages = "review"\n')
+    cli("report")
+    assert with_pages() == {SCRIPT, TYPST}
+    fleet = (folder / "reports/fleet-2025.html").read_text(encoding="utf-8")
+    assert f"ships/{SCRIPT}" in fleet and f"ships/{KOREAN}" not in fleet
+    cli("report", f"IMO {KOREAN}")
+    assert with_pages() == {SCRIPT, TYPST, KOREAN}
+
+
+def test_a_page_that_fails_costs_no_other_and_leaves_no_old_page(folder, cli, monkeypatch):
+    whole = write.ship_document
+    monkeypatch.setattr(
+        write, "ship_document", lambda ship, back: whole(None if ship.imo == TYPST else ship)
+    )
+    assert cli("report")[0] == 0
+    assert len(list(folder.glob("reports/ships/*.html"))) == len(NAMES) - 1
+    assert f"The page of IMO {TYPST} failed" in words(folder / "reports/fleet-2025.html")
+
+
+def test_a_store_alone_gives_a_report(verified, cli, tmp_path):
+    store = shutil.copytree(verified / "store", tmp_path / "archive/2025")
+    status, out, _ = cli("report", SCRIPT, "--store", store, "--out", tmp_path / "out")
+    assert (status, out.strip()) == (0, str(tmp_path / f"out/ships/{SCRIPT}-2025.html"))
+    assert "Fleet, 2025" not in words(tmp_path / f"out/ships/{SCRIPT}-2025.html")  # no dead link
