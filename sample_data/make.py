@@ -45,7 +45,7 @@ def make(folder: Path) -> None:
     register = pd.DataFrame([row for ship in fleet for row in _register_rows(ship)])
     reported = pd.DataFrame(reports)
     first = ["imo", "start_date", "end_date", "distance_nm", "hours_underway", *_FUEL_COLUMNS]
-    reported = reported[first + sorted(set(reported) - set(first))]
+    reported = reported[first + sorted(set(reported.columns) - set(first))]
     tables = {"ships": register, "reported": reported, "truth": pd.DataFrame(truths)}
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.9g", lineterminator="\n")
@@ -108,7 +108,9 @@ def _reports(
         }
         report |= {f"{fuel}_t": round(t, 1) for fuel, t in burnt_t.groupby("fuel").sum().items()}
         if ship["ship_type"] in _ITEMISED:
-            report |= {f"{who}_{fuel}_t": t for (who, fuel), t in burnt_t.to_dict().items()}
+            report |= {
+                "_".join(key) + "_t": t for key, t in zip(burnt_t.index, burnt_t, strict=True)
+            }
         reports.append(report)
     return reports
 

@@ -135,9 +135,7 @@ def _track(origin: str, destination: str, variant: int) -> Floats:
         outward_deg = back + geodesy.wrap_deg(ahead - back) / 2 + 180
         room_nm = geodesy.legs_nm(line[i - 1 : i + 2])
         offing_nm = rng.uniform(0.5, 1) * min(0.1 * room_nm.min() + 6, 0.3 * room_nm.max())
-        tries = np.column_stack(
-            geodesy.destination(*line[i], outward_deg, offing_nm / np.array([1, 2, 4, 8]))
-        )
+        tries = geodesy.ahead(line[i], outward_deg, offing_nm / np.array([1, 2, 4, 8]))
         clear = mask.clear(line[i - 1], tries) & mask.clear(tries, line[i + 1])
         if clear.any():
             line[i] = tries[clear.argmax()]

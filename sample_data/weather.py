@@ -38,7 +38,7 @@ def make_weather(year: int, rng: np.random.Generator) -> xr.Dataset:
     east = -6.5 * trades + 7 * westerlies * (1 + 0.3 * winter)
     north = -3 * trades * np.sign(lat) + 0 * winter
     for _ in range(_STORMS):
-        born, life = rng.integers(-3, len(days)), rng.integers(4, 8)
+        born, life = int(rng.integers(-3, len(days))), int(rng.integers(4, 8))
         side, peak_m_s = rng.choice([-1, 1]), rng.uniform(7, 17)
         eye_lat, eye_lon = side * rng.uniform(28, 52), rng.uniform(-180, 180)
         for day in range(max(born, 0), min(born + life, len(days))):

@@ -17,7 +17,7 @@ class RouteSettings(Section):
     waves: Literal["stawave2", "snnm", "stawave1"] = "snnm"
     """Stands in for `iso.waves`: a search would tack along the 45° at which STAWAVE ends."""
     service_speed_share: float = Field(0.94, gt=0.5, le=1)
-    """Service speed over maximum speed, which bounds `--speed` where the register has no maximum."""
+    """Service over maximum speed; it bounds `--speed` where the register has no maximum."""
     ashore_nm: NonNegativeFloat = 20.0
     """An end this far inside the coast moves to the nearest water; a farther one is inland."""
     cells: int = Field(6000, ge=100, le=200_000)

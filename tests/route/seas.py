@@ -1,6 +1,8 @@
 """Made-up seas and ships whose right answers follow from a closed formula."""
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from verification.route.passage import Steaming
 from verification.route.task import Task
@@ -39,3 +41,19 @@ def task(added=lambda hour, points: 0 * hour, *, slowing=0.0, known=None, **opti
         return Steaming(SPEED_KN / (1 + slowing * extra), 1 + extra, extra / 3, extra, has_weather)
 
     return Task(vessel, SPEED_KN, 1 / SPEED_KN, **options)
+
+
+def write_storm(path, lat, lon, radius_nm, span_deg=6.0, step_deg=0.25, days=4):
+    """A weather file from 1 January 2025: a standing storm of 7 m from the east, in a 1 m sea."""
+    lats = np.arange(max(lat - span_deg, -80), min(lat + span_deg, 80) + 1e-6, step_deg)
+    lons = np.arange(lon - 2 * span_deg, lon + 2 * span_deg + 1e-6, step_deg)
+    away_nm = geodesy.distance_nm(lats[:, None], lons, lat, lon)
+    force = np.exp(-((away_nm / radius_nm) ** 2)) * np.ones((days + 1, 1, 1))
+    fields = {"swh": 1 + 6 * force, "mp1": 7 + 3 * force, "mwd": 90 + 0 * force}
+    fields |= {"u10": -4 - 18 * force, "v10": 0 * force}
+    time = pd.date_range("2025-01-01", periods=days + 1)
+    xr.Dataset(
+        {name: (("time", "latitude", "longitude"), values) for name, values in fields.items()},
+        coords={"time": time, "latitude": lats, "longitude": lons},
+    ).to_netcdf(path)
+    return path

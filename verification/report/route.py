@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from schemas.fuels import FUELS
 from verification.fuel.imo4 import known
 from verification.report import blocks
 from verification.report.files import write_file
@@ -42,10 +43,11 @@ def basis(plan: Plan) -> str:
     due = f", due by {moment(question.arrive_by)}" if question.arrive_by else ""
     draught_m = engine.draught_m or (engine.hull.design.draught_m if engine.hull else None)
     draught = f" and a draught of {draught_m:.1f} m" if draught_m else ""
+    fuel = FUELS[engine.ship["main_fuel"]]
     search = f" Searched by {_ALGORITHMS[question.algorithm]}." if engine.feels_weather else ""
     return (
         f"Leaves {moment(question.depart)} UTC at {plan.speed_kn:.1f} kn{draught}{due}. Fuel is "
-        f"the main engine's {engine.ship['main_fuel'].upper()}, by {_METHODS[engine.method]}.{search}"
+        f"the main engine's {fuel.name}, by {_METHODS[engine.method]}.{search}"
     )
 
 
@@ -147,7 +149,7 @@ def _rounded(values: dict[str, Any]) -> dict[str, Any]:
 def cut_at_180(line: Floats) -> list[Floats]:
     """Parts that meet at the antimeridian and do not cross it (RFC 7946, section 3.1.9)."""
     parts, start, lead = [], 0, np.empty((0, 2))
-    for i in np.flatnonzero(np.abs(np.diff(line[:, 1])) > 180):
+    for i in np.flatnonzero(np.abs(np.diff(line[:, 1])) > 180).tolist():
         (lat, lon), (next_lat, next_lon) = line[i : i + 2]
         edge = math.copysign(180, lon)
         share = (edge - lon) / (next_lon + 2 * edge - lon or 1)
@@ -186,7 +188,9 @@ def _drawn(plan: Plan) -> list[tuple[str, Passage, blocks.Colour]]:
 
 
 def _map(plan: Plan) -> blocks.Map:
-    lines = [blocks.Line(name, *p.line.T, colour=colour) for name, p, colour in _drawn(plan)]
+    lines = [
+        blocks.Line(name, p.line[:, 0], p.line[:, 1], colour) for name, p, colour in _drawn(plan)
+    ]
     if plan.routes.isochrones:
         strokes = np.concatenate(plan.routes.isochrones)
         broken = np.pad(strokes, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)

@@ -45,7 +45,10 @@ def shortest_route(mask: Mask, line: Floats, settings: RouteSettings) -> Floats:
     if len(line) == 2:
         return line
     task = Task(calm, _CALM_KN, 1 / _CALM_KN)
-    best = find_routes(mask, task, line, "isochrone", settings).economical.waypoints
+    narrow = {"max_detour": 1.1, "fan_deg": 40, "course_step_deg": 10, "cells": settings.cells // 2}
+    best = find_routes(
+        mask, task, line, "isochrone", settings.model_copy(update=narrow)
+    ).economical.waypoints
     return best if best is line else pull_taut(mask, best)
 
 
@@ -65,7 +68,8 @@ def find_routes(
     free = replace(wary, deadline_hours=np.inf, fuel_to_beat_t=1.01 * shortest.fuel_t)
     bound = replace(wary, fuel_to_beat_t=free.fuel_to_beat_t if task.on_time(shortest) else np.inf)
     step_hours = isochrones.step_hours(chart, task.speed_kn)
-    leg_hours, fronts = _leg_hours(shortest.hours, step_hours), []
+    leg_hours = _leg_hours(shortest.hours, step_hours)
+    fronts: list[Floats] = []
     passages = [shortest]
     for attempt in (free, bound):  # the deadline is dear to search under, and seldom binds
         if algorithm == "astar":

@@ -1,5 +1,6 @@
 """A registered ship's main engine in the weather, by ISO 15016 or else by IMO4."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -15,6 +16,8 @@ from verification.route.task import Task
 from verification.sea.geodesy import Bools
 from verification.sea.weather import Conditions, Weather
 from verification.units import Floats
+
+_SECANTS = 3
 
 
 @dataclass(frozen=True)
@@ -90,9 +93,18 @@ class Engine:
         held = self.hull.at_speed(sog_kn, course_deg, sea, self.draught_m)
         rate = np.array(held.fuel_t_per_hour)
         if (over := held.load > max_load * (1 + 1e-9)).any():
-            slowed = iso.at_load(self.hull, max_load, course_deg[over], sea[over], self.draught_m)
-            steerage_kn = max(self.settings.iso.steerage_speed_kn, 1.0)  # hove to, it creeps on
-            sog_kn[over] = np.minimum(np.maximum(slowed.sog_kn, steerage_kn), sog_kn[over])
+            at_speed = partial(
+                self.hull.at_speed,
+                course_deg=course_deg[over],
+                sea=sea[over],
+                draught_m=self.draught_m,
+            )
+            sog_kn[over] = _slowed_kn(
+                lambda kn: at_speed(kn).load / max_load,
+                sog_kn[over],
+                held.load[over] / max_load,
+                steerage_kn(self.settings),
+            )
             rate[over] = self.hull.fuel_t_per_hour(max_load * self.hull.design.mcr_kw)
         return Steaming(sog_kn, rate, held.speed_loss, sea.wave_height_m, known)
 
@@ -113,3 +125,27 @@ class Engine:
             if "wind" in terms
             else sea.has_current
         )
+
+
+def steerage_kn(settings: Settings) -> float:
+    """The least speed of a route. A ship that is hove to is taken to creep on at it."""
+    return max(settings.iso.steerage_speed_kn, 1.0)
+
+
+def _slowed_kn(
+    overload: Callable[[Floats], Floats], ordered_kn: Floats, at_ordered: Floats, least_kn: float
+) -> Floats:
+    """The speed at which `overload` is 1, by secants on logarithms: power is near a power law.
+
+    It takes a quarter of the evaluations of `iso.at_load`, and a search spends most time here.
+    """
+    speed_kn, excess, exponent = ordered_kn, np.log(at_ordered), np.full(len(ordered_kn), 1.8)
+    for left in reversed(range(_SECANTS + 1)):
+        before_kn, before = speed_kn, excess
+        speed_kn = np.clip(speed_kn * np.exp(-excess / exponent), least_kn, ordered_kn)
+        if left:
+            excess = np.log(np.maximum(overload(speed_kn), 1e-3))
+            step = np.log(speed_kn / before_kn)
+            np.divide(excess - before, step, out=exponent, where=np.abs(step) > 1e-9)
+            exponent = np.clip(exponent, 0.2, 5)
+    return speed_kn

@@ -96,8 +96,8 @@ def _advance(
     mark = chart.mark[cell]
     ahead_nm = geodesy.distance_nm(*start.T, *chart.points[mark].T)
     course_deg = geodesy.bearing_deg(*start.T, *chart.points[mark].T)
-    look = geodesy.destination(*start.T, course_deg, np.minimum(ahead_nm, 2 * reach_nm))
-    seen = fixes["on_mark"][due] | chart.mask.clear(start, np.column_stack(look))
+    look = geodesy.ahead(start, course_deg, np.minimum(ahead_nm, 2 * reach_nm))
+    seen = fixes["on_mark"][due] | chart.mask.clear(start, look)
     mark = np.where(seen, mark, cell)
     ahead_nm = geodesy.distance_nm(*start.T, *chart.points[mark].T)
     direct_deg = geodesy.bearing_deg(*start.T, *chart.points[mark].T)
@@ -106,7 +106,7 @@ def _advance(
     direct = turn == 0
     course_deg = np.where(direct, direct_deg[of], course_deg[of] + turns_deg[turn])
     limit_nm = np.where(direct, np.minimum(ahead_nm, reach_nm)[of], reach_nm[of])
-    farthest = np.column_stack(geodesy.destination(*start[of].T, course_deg, limit_nm))
+    farthest = geodesy.ahead(start[of], course_deg, limit_nm)
     clear = direct | chart.mask.clear(start[of], farthest)
     of, direct, course_deg, limit_nm = (each[clear] for each in (of, direct, course_deg, limit_nm))
 
@@ -117,7 +117,7 @@ def _advance(
     reached["point"][on_mark] = chart.points[mark[of][on_mark]]
     reached["cell"][on_mark] = mark[of][on_mark]
     reached["cell"][~on_mark] = chart.cell_of(reached["point"][~on_mark])
-    return reached[reached["cell"] >= 0]
+    return np.asarray(reached[reached["cell"] >= 0])
 
 
 def _steam(
@@ -129,14 +129,14 @@ def _steam(
     for left in range(_SAMPLES_A_LEG, 0, -1):
         hours = (until_hour - fixes["hour"]) / left
         halfway_nm = sailed_nm + sog_kn * hours / 2
-        middle = np.column_stack(geodesy.destination(*start.T, course_deg, halfway_nm))
+        middle = geodesy.ahead(start, course_deg, halfway_nm)
         onward_deg = (geodesy.bearing_deg(*middle.T, *start.T) + 180) % 360
         sog_kn, fuel_t_per_hour, *_ = vessel(fixes["hour"] + hours / 2, middle, onward_deg)
         hours = np.minimum(hours, (limit_nm - sailed_nm) / left / sog_kn * (1 + 1e-12))
         sailed_nm += sog_kn * hours
         fixes["hour"] += hours
         fixes["fuel_t"] += fuel_t_per_hour * hours
-    fixes["point"] = np.column_stack(geodesy.destination(*start.T, course_deg, sailed_nm))
+    fixes["point"] = geodesy.ahead(start, course_deg, sailed_nm)
     fixes["sailed_nm"] += sailed_nm
     return sailed_nm
 

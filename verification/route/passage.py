@@ -90,7 +90,7 @@ class Passage:
 
 def midpoints(start: Floats, end: Floats, share: float = 0.5) -> tuple[Floats, Floats]:
     """The point this far along each great circle, and the course there."""
-    middle = np.column_stack(geodesy.interpolate(*start.T, *end.T, share))
+    middle = geodesy.between(start, end, share)
     return middle, geodesy.bearing_deg(*middle.T, *end.T)
 
 

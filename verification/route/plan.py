@@ -18,7 +18,7 @@ from verification.route.economical import (
     shortest_route,
 )
 from verification.route.ends import End, line_between, waterway_nm
-from verification.route.engine import Engine
+from verification.route.engine import Engine, steerage_kn
 from verification.route.passage import Passage, sail
 from verification.route.sources import Subject, Voyage
 from verification.sea import geodesy
@@ -97,7 +97,7 @@ def _speeds(subject: Subject, question: Question, settings: Settings) -> tuple[f
     """The speed to sail at, and the highest that the ship makes."""
     service_kn, max_kn = (known(subject.ship, f"{name}_speed_kn") for name in ("service", "max"))
     top_kn = max(max_kn or service_kn / settings.route.service_speed_share, service_kn or 0)
-    least_kn = max(settings.iso.steerage_speed_kn, 1.0)
+    least_kn = steerage_kn(settings)
     if question.speed_kn is None:
         usual_kn = question.voyage.mean_speed_kn if question.voyage else service_kn or max_kn
         return max(usual_kn, least_kn), max(top_kn, usual_kn)
@@ -148,10 +148,11 @@ def _after(depart: datetime, hours: float) -> datetime:
 
 def _lateness(question: Question, quickest: Passage, speed_kn: float, top_kn: float) -> str:
     needed_kn = quickest.distance_nm / question.deadline_hours
+    earliest = _after(question.depart, quickest.hours)
     remedy = "a higher --speed or " if speed_kn < top_kn and needed_kn < top_kn else ""
     return (
         f"The arrival time {question.arrive_by:%Y-%m-%d %H:%M} UTC cannot be met. At "
-        f"{speed_kn:.1f} kn the earliest is {_after(question.depart, quickest.hours):%Y-%m-%d %H:%M}"
+        f"{speed_kn:.1f} kn the earliest is {earliest:%Y-%m-%d %H:%M}"
         f"; its {quickest.distance_nm:,.0f} nm would take a mean of {needed_kn:.1f} kn, and the "
         f"ship makes {top_kn:.1f} kn in calm water. Give {remedy}a later --arrive-by."
     )
@@ -189,6 +190,10 @@ def _route_notes(plan: Plan) -> Iterator[str]:
             f"About {inland_nm:.0f} nm of the economical route are in canals or rivers, whose "
             "limits on size and speed are not applied."
         )
+    if plan.routes.on_time and plan.routes.shortest.hours > max(
+        question.deadline_hours, best.hours
+    ):
+        yield "The shortest route would be late."
     spare_hours = question.deadline_hours - best.hours
     if question.arrive_by and spare_hours > 2 * _WORTH_A_NOTE * best.hours and not question.voyage:
         yield f"The ship is {spare_hours:.1f} h early; a lower --speed would save more fuel."

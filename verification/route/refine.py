@@ -37,10 +37,7 @@ def _shifted(chart: Chart, task: Task, passage: Passage, line: Floats, width: fl
     legs_nm, count = geodesy.legs_nm(line), len(_OFFSETS)
     room_nm = np.r_[0, width * (legs_nm[:-1] + legs_nm[1:]) / 2, 0]
     abeam_deg = np.r_[0, geodesy.bearing_deg(*line[:-2].T, *line[2:].T) + 90, 0]
-    options = np.stack(
-        geodesy.destination(*line.T[:, :, None], abeam_deg[:, None], room_nm[:, None] * _OFFSETS),
-        axis=-1,
-    )
+    options = geodesy.ahead(line[:, None], abeam_deg[:, None], room_nm[:, None] * _OFFSETS)
     start = options[:-1].repeat(count, axis=1).reshape(-1, 2)
     end = np.tile(options[1:], (1, count, 1)).reshape(-1, 2)
     reached_nm = np.append(0, np.cumsum(passage.step_nm))
@@ -52,10 +49,11 @@ def _shifted(chart: Chart, task: Task, passage: Passage, line: Floats, width: fl
         hours += part_nm / steaming.sog_kn
         fuel_t += part_nm / steaming.sog_kn * steaming.fuel_t_per_hour
     usable = chart.mask.clear(start, end) & (np.abs(end[:, 0]) <= chart.pole_deg)
-    hours, fuel_t, usable = (each.reshape(-1, count, count) for each in (hours, fuel_t, usable))
-    usable[:, 0, 0] = True
+    usable[:: count**2] = True  # the legs as they are
+    fuel_t[~usable] = np.inf
+    hours, fuel_t = hours.reshape(-1, count, count), fuel_t.reshape(-1, count, count)
     allowed_hours = hours[:, 0, 0].sum() + task.deadline_hours - passage.hours
-    choice = _cheapest_in_time(np.where(usable, fuel_t, np.inf), hours, allowed_hours)
+    choice = _cheapest_in_time(fuel_t, hours, allowed_hours)
     return np.asarray(options[np.arange(len(line)), choice])
 
 

@@ -26,7 +26,7 @@ class Task:
     def hour_prices_t(self) -> Floats:
         """Under a deadline the cheapest route may be late, so quicker ones are kept beside it."""
         prices = _HOUR_PRICES if np.isfinite(self.deadline_hours) else _HOUR_PRICES[:1]
-        return prices * self.calm_t_per_nm * self.speed_kn
+        return np.asarray(prices * self.calm_t_per_nm * self.speed_kn)
 
     def on_time(self, passage: Passage) -> bool:
         return passage.hours <= self.deadline_hours + _CLOCK_HOURS

@@ -34,12 +34,16 @@ PORT_NAMES = {
     "ITLIV": ("Livorno", "Leghorn"),
     "ITNAP": ("Napoli", "Naples"),
     "ITVCE": ("Venice", "Venezia"),
+    "KRMOK": ("Mokpo", "Mogpo"),
     "KRPUS": ("Busan", "Pusan"),
     "MYPKG": ("Port Klang", "Port Kelang"),
     "PTLIS": ("Lisboa", "Lisbon"),
     "SEGOT": ("Goteborg", "Gothenburg"),
     "USSEA": ("Seattle", ""),
 }
+
+# The source gives this port's degrees and minutes as if they were decimal degrees.
+PORT_PLACES = {"KRKAN": (34.9, 127.7)}
 
 # Cuts in the lanes that are too small for ships of 5,000 GT and above to use as a rule.
 SMALL_CRAFT_CUTS = {
@@ -71,6 +75,7 @@ def _ports() -> pd.DataFrame:
         port, (lon, lat) = feature["properties"], feature["geometry"]["coordinates"]
         # The source gives Portland, Oregon the code of Portland, Maine.
         locode = "USPDX" if port["port"] == "USPWM" and lon < -100 else port["port"]
+        lat, lon = PORT_PLACES.get(locode, (lat, lon))
         names = PORT_NAMES.get(locode, (port["name"], ""))
         country = port["cty"].replace("_", " ").title()
         rows.append((locode, *names, country, round(lat, 4), round(lon, 4), int(bool(port["t"]))))

@@ -15,7 +15,7 @@ NM_PER_DEG = EARTH_RADIUS_NM * np.pi / 180
 
 def wrap_deg(angle: ArrayLike) -> Floats:
     """The same angle or longitude in [-180, 180)."""
-    return (np.asarray(angle, dtype=float) + 180) % 360 - 180
+    return np.asarray((np.asarray(angle, dtype=float) + 180) % 360 - 180)
 
 
 def distance_nm(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:
@@ -39,10 +39,10 @@ def destination(
     """Latitude and longitude after sailing a great circle from an initial course."""
     phi, course = np.radians(lat), np.radians(bearing_deg)
     arc = np.divide(distance_nm, EARTH_RADIUS_NM)
-    ahead, northward = np.cos(arc), np.sin(arc) * np.cos(course)
-    x = np.cos(phi) * ahead - np.sin(phi) * northward
+    onward, northward = np.cos(arc), np.sin(arc) * np.cos(course)
+    x = np.cos(phi) * onward - np.sin(phi) * northward
     y = np.sin(arc) * np.sin(course)
-    z = np.sin(phi) * ahead + np.cos(phi) * northward
+    z = np.sin(phi) * onward + np.cos(phi) * northward
     return np.degrees(np.arctan2(z, np.hypot(x, y))), wrap_deg(lon + np.degrees(np.arctan2(y, x)))
 
 
@@ -52,6 +52,17 @@ def interpolate(
     """The point at `fraction` of the great circle from the first point to the second."""
     ends = lat1, lon1, lat2, lon2
     return destination(lat1, lon1, bearing_deg(*ends), distance_nm(*ends) * np.asarray(fraction))
+
+
+def ahead(points: Floats, course_deg: ArrayLike, distance_nm: ArrayLike) -> Floats:
+    """`destination` for (lat, lon) rows."""
+    return np.stack(destination(points[..., 0], points[..., 1], course_deg, distance_nm), axis=-1)
+
+
+def between(start: Floats, end: Floats, fraction: ArrayLike) -> Floats:
+    """`interpolate` for (lat, lon) rows."""
+    (lat1, lon1), (lat2, lon2) = start.T, end.T
+    return np.stack(interpolate(lat1, lon1, lat2, lon2, fraction), axis=-1)
 
 
 def unit_vectors(lat: ArrayLike, lon: ArrayLike) -> Floats:
@@ -74,15 +85,14 @@ def along(line: Floats, sailed_nm: ArrayLike) -> Floats:
     reached_nm = np.append(0, np.cumsum(legs_nm(line)))
     leg = np.clip(np.searchsorted(reached_nm, sailed_nm, side="right") - 1, 0, len(line) - 2)
     course = bearing_deg(*line[:-1].T, *line[1:].T)[leg]
-    lat, lon = line[leg].T
-    return np.stack(destination(lat, lon, course, sailed_nm - reached_nm[leg]), axis=-1)
+    return ahead(line[leg], course, sailed_nm - reached_nm[leg])
 
 
 def densify(line: Floats, step_nm: float) -> Floats:
     """The same line with each leg cut into equal parts of at most `step_nm`."""
     parts = np.maximum(np.ceil(legs_nm(line) / step_nm), 1).astype(int)
     leg, part = spread(parts)
-    points = np.column_stack(interpolate(*line[leg].T, *line[leg + 1].T, part / parts[leg]))
+    points = between(line[leg], line[leg + 1], part / parts[leg])
     points[part == 0] = line[:-1]
     return np.vstack([points, line[-1]])
 

@@ -130,7 +130,7 @@ def _cut_corners(mask: Mask, line: Floats) -> Floats:
         if not rest:
             break
         ahead = np.array(rest)
-        further = np.column_stack(geodesy.interpolate(*point, *ahead[0], fractions))
+        further = geodesy.between(point, ahead[0], fractions)
         in_sight = mask.clear(taut[-1], further)
         taut.append(further[in_sight][-1] if in_sight.any() else point)
     return np.array([*taut, line[-1]])

@@ -49,7 +49,7 @@ class Mask:
 
     def at(self, row: Ints, column: Ints) -> Bools:
         """Whether each cell is land. Columns wrap round the globe."""
-        return self._changes_through(row * COLUMNS + column % COLUMNS) % 2 == 1
+        return np.asarray(self._changes_through(row * COLUMNS + column % COLUMNS) % 2 == 1)
 
     def in_run(self, row: Ints, first: Ints, last: Ints) -> Bools:
         """Whether a row has land from column `first` to `last`, both included."""
@@ -81,9 +81,7 @@ class Mask:
         if length_nm.sum() > 200 * STRAIGHT_NM and length_nm.mean() > 30 * STRAIGHT_NM:
             # A few soundings rule out most of the long legs that cross a continent.
             sailed_nm = np.linspace(0.02, 0.98, 12)[:, None] * length_nm
-            clear = ~self.at(*to_cell(*geodesy.destination(*start.T, course, sailed_nm))).any(
-                axis=0
-            )
+            clear &= ~self.at(*to_cell(*geodesy.ahead(start, course, sailed_nm).T)).any(axis=1)
         leg, pieces = straight_pieces(start, course, np.where(clear, length_nm, 0))
         y0, x0, y1, x1 = pieces
         coastal = self.maybe_in_box(*_cells_between(y0, y1), *_cells_between(x0, x1))
@@ -100,7 +98,7 @@ class Mask:
         """`point` if it is clear of land, else the centre of the nearest water cell in reach."""
         if self.clear(point, point)[0]:
             return point
-        row, column = to_cell(*point)
+        row, column = map(int, to_cell(*point))
         reach = int(within_nm / CELL_NM) + 1
         rows = np.arange(max(row - reach, 0), min(row + reach + 1, ROWS))
         # In each row the nearest water is straight north or south, or at an end of that land run.
@@ -109,7 +107,7 @@ class Mask:
         run_ends = np.array([self.changes[passed - 1] - 1, self.changes[passed]])
         water = np.where(passed % 2 == 1, run_ends, cells).ravel()
         lat, lon = centre(*np.divmod(water, COLUMNS))
-        away_nm = geodesy.distance_nm(*point, lat, lon)
+        away_nm = geodesy.distance_nm(point[0], point[1], lat, lon)
         best = away_nm.argmin()
         return np.array([lat[best], lon[best]]) if away_nm[best] <= within_nm else None
 
