@@ -107,7 +107,7 @@ CURVES = table("curves", "a point of a profile's fuel-speed curve", _PROFILE | _
 PREDICTIONS = table(
     "predictions",
     "a row of the file given to `--predict`, in its order",
-    {"row": integer("Position among that file's rows, from 1", required=True)}
+    {"row": integer("Its line or row in that file", required=True)}
     | {"time": ONBOARD_LOG.columns["time"]}
     | _SPEED
     | _FUEL
@@ -161,6 +161,7 @@ TRENDS = table(
         "start_loss_percent": number("The line at the first record", "%"),
         "end_loss_percent": number("The line at the last record", "%"),
         "percent_per_year": number("Its slope", "%/year"),
+        "scatter_percent": number("Standard deviation of the loss about the line", "%"),
     },
 )
 

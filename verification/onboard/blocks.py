@@ -24,10 +24,13 @@ def wrap_deg(angle_deg: Floats) -> Floats:
 
 
 def block_means(values: Floats, block: Labels) -> Floats:
-    """The mean of each block, blanks aside; blank for a block that has nothing else."""
-    known = ~np.isnan(values)
+    """The mean of each run of `run_labels`, blanks aside; blank for one that has nothing else."""
+    starts = np.searchsorted(block, np.arange(block[-1] + 1 if len(block) else 0))
+    counts = np.diff(starts, append=len(block))
+    if (blank := np.isnan(values)).any():
+        values, counts = np.where(blank, 0, values), counts - np.add.reduceat(blank * 1, starts)
     with np.errstate(invalid="ignore"):
-        return np.bincount(block, np.where(known, values, 0)) / np.bincount(block, known)
+        return np.asarray(np.add.reduceat(values, starts) / counts)
 
 
 def deviations(values: Floats, block: Labels, *, angle: bool = False) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ from verification.ingest.onboard import Log
 from verification.onboard.blocks import wrap_deg
 from verification.units import M_S_PER_KN, Floats
 
-_REPORT_STEP_H = 3  # rows further apart than this are reports, and nearer ones sensor data
+_REPORT_STEP_H = 3  # longer rows are reports, and shorter ones sensor data
 _LONGEST_DAY_H = 26  # from noon to noon, with the clocks put back
 _BEAUFORT_M_S = 0.836  # U = 0.836 B^1.5
 
@@ -29,7 +29,11 @@ def step_s(frame: pd.DataFrame) -> float:
 
 
 def is_sensor_data(frame: pd.DataFrame) -> bool:
-    return step_s(frame) <= _REPORT_STEP_H * 3600
+    """False if most of the time is covered by rows of several hours."""
+    if "hours" not in frame:
+        return step_s(frame) <= _REPORT_STEP_H * 3600
+    hours = values(frame, "hours")
+    return bool(hours[hours <= _REPORT_STEP_H].sum() > hours[hours > _REPORT_STEP_H].sum())
 
 
 def completed(log: Log, *, timed: bool = True) -> pd.DataFrame:

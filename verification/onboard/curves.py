@@ -16,7 +16,7 @@ from verification.onboard.conditions import values
 from verification.onboard.profiles import Density, fuel_density
 from verification.onboard.results import LearnedModel, source_of
 from verification.onboard.scoring import mean_error_percent, r_squared
-from verification.onboard.voyages import steady_rows
+from verification.onboard.voyages import on_passage, steady_rows
 
 _CURVE_POINTS = 25
 _SPLIT_TOLERANCE = 0.15
@@ -50,6 +50,12 @@ def learn_curves(log: Log, settings: OnboardSettings, until: date | None = None)
     speed = "sog_kn" if "sog_kn" in frame else "stw_kn"
     rows = model_inputs(frame, speed).assign(fuel_t_per_day=conditions.fuel_rate(log, frame))
     steady = steady_rows(frame, rows, settings)
+    passage = on_passage(frame, settings)
+    if unfuelled := int((passage & ~(rows["fuel_t_per_day"] > 0)).sum()):
+        log.notes.append(
+            f"Rows on passage left out for having no fuel or no hours: {unfuelled:,} of "
+            f"{passage.sum():,}."
+        )
     if until:
         steady = steady[steady["time"].dt.date <= until]
     if len(steady) < settings.min_training_rows:
@@ -110,7 +116,7 @@ def predict(model: LearnedModel, file: Log) -> pd.DataFrame:
         notes[rows[name].isna()] += f"{name} is blank: filled with {spread.mean:.3g}; "
         notes[outside[name]] += f"{name} is outside {spread.lowest:.3g} to {spread.highest:.3g}; "
     predictions = rows.assign(
-        row=np.arange(1, len(rows) + 1),
+        row=rows.index,
         time=frame.get("time"),
         fuel_t_per_day=model.curves.predict(rows),
         extrapolated=outside.any(axis="columns"),
@@ -122,6 +128,8 @@ def predict(model: LearnedModel, file: Log) -> pd.DataFrame:
     ):
         if marked.any():
             file.notes.append(f"Rows {what}: {marked.sum():,} of {len(rows):,}; see their `note`.")
+    if (np.diff(rows.index) > 1).any():
+        file.notes.append("Empty rows get no prediction; `row` gives each one's place in the file.")
     return conform(predictions, PREDICTIONS)
 
 
@@ -130,7 +138,7 @@ def _note_inputs(
 ) -> None:
     for name, needs in _NEEDS.items():
         if name not in curves.inputs:
-            log.notes.append(f"The model does without {name}: the log lacks {needs}.")
+            log.notes.append(f"The model does without {name}: few rows or none have {needs}.")
         elif blank := int(steady[name].isna().sum()):
             log.notes.append(f"Rows whose blank {name} is filled with the mean: {blank:,}.")
     if (slips := network.slips(steady, settings)).any():
@@ -189,7 +197,7 @@ def _profiles(
     profiles, points = [], []
     for profile, rows in steady.groupby("profile"):
         usual = rows[list(curves.inputs)].dropna(axis="columns", how="all").median().to_dict()
-        speeds = np.linspace(*rows["speed_kn"].quantile([0.02, 0.98]), _CURVE_POINTS)
+        speeds = np.linspace(*rows["speed_kn"].quantile([0.05, 0.95]), _CURVE_POINTS)
         curve = pd.DataFrame(usual | {"profile": profile, "speed_kn": speeds})
         curve["fuel_t_per_day"] = curves.predict(curve)
         slope = np.nan

@@ -18,7 +18,10 @@ from verification.fuel.model import FuelModel
 from verification.onboard.learned import LearnedFuel
 from verification.onboard.results import LearnedModel, Source, SpeedLoss
 
-_METHODS = {"iso19030": "ISO 19030-2", "miso": "MISO, less current, waves and wind"}
+_METHODS = {
+    "iso19030": "ISO 19030-2, which leaves the effect of waves in",
+    "miso": "MISO, less current, waves and wind",
+}
 
 Period = tuple[datetime, datetime]
 

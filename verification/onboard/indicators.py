@@ -19,14 +19,14 @@ _DAY = pd.Timedelta(days=1)
 _TREND_POINTS = 200
 
 
-def trend_line(seconds: Floats, loss_percent: Floats) -> tuple[float, float]:
-    """The loss at the first and the last time, on a Theil-Sen line through group means."""
+def trend_line(seconds: Floats, loss_percent: Floats) -> tuple[float, float, float]:
+    """A Theil-Sen line through group means: its two ends, and the means' scatter about it."""
     group = np.arange(len(seconds)) * min(_TREND_POINTS, len(seconds)) // len(seconds)
     elapsed = block_means((seconds - seconds[0]) / (seconds[-1] - seconds[0]), group)
     loss = block_means(loss_percent, group)
     rise = theilslopes(loss, elapsed).slope
     start = float(np.mean(loss - rise * elapsed))
-    return start, start + rise
+    return start, start + rise, float(np.std(loss - rise * elapsed))
 
 
 def indicators(

@@ -17,7 +17,7 @@ from verification.onboard.scoring import mean_error_percent, r_squared
 from verification.units import Floats
 
 _DAY_S = 86400
-_FEWEST_POINTS = 5
+FEWEST_POINTS = 5
 
 
 class Method(NamedTuple):
@@ -46,8 +46,8 @@ def trends(methods: Mapping[str, Method], cleanings_s: Sequence[float]) -> pd.Da
         points = methods[name].points
         for _, part in points.groupby(np.searchsorted(cleanings_s, points["time_s"], "right")):
             time_s = values(part, "time_s")
-            if len(np.unique(time_s)) >= _FEWEST_POINTS:
-                start, end = trend_line(time_s, values(part, "loss_percent"))
+            if len(np.unique(time_s)) >= FEWEST_POINTS:
+                start, end, scatter = trend_line(time_s, values(part, "loss_percent"))
                 rows.append(
                     {
                         "method": name,
@@ -56,6 +56,7 @@ def trends(methods: Mapping[str, Method], cleanings_s: Sequence[float]) -> pd.Da
                         "start_loss_percent": start,
                         "end_loss_percent": end,
                         "percent_per_year": (end - start) / np.ptp(time_s) * 365.25 * _DAY_S,
+                        "scatter_percent": scatter,
                     }
                 )
     return conform(pd.DataFrame(rows), TRENDS)
@@ -80,7 +81,7 @@ def shift_kn(reference: Reference, speed_kn: Floats, power_kw: Floats, loading: 
 def _shifted_curves(methods: Mapping[str, Method]) -> Iterator[dict[str, Any]]:
     for name, (points, reference) in methods.items():
         for voyage, part in points.groupby("voyage"):
-            if len(part) < _FEWEST_POINTS:
+            if len(part) < FEWEST_POINTS:
                 continue
             speed, power, loading = (values(part, c) for c in ("speed_kn", "power_kw", "loading"))
             shift = shift_kn(reference, speed, power, loading)

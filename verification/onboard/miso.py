@@ -58,7 +58,7 @@ class Miso:
         whole = own[own["voyage"].isna()].iloc[0]
         gain = np.full(voyage.max() + 1, whole["gain"] if whole["resolved"] else np.nan)
         sure = own["gain_error"] <= settings.miso_voyage_gain_error * own["gain"].abs()
-        by_voyage = own[sure & own["voyage"].notna()]
+        by_voyage = own[sure & own["resolved"] & own["voyage"].notna() & whole["resolved"]]
         gain[by_voyage["voyage"].to_numpy(int)] = by_voyage["gain"]
         if signal.meaning == _DERIVED_CURRENT:
             gain[:] = 1  # by definition; the measured gain holds the speed sensors' noise
@@ -67,6 +67,15 @@ class Miso:
 
 def analyse(frame: pd.DataFrame, voyage: Labels, settings: OnboardSettings) -> Miso:
     """The responses over the whole log, and of each voyage that is long enough."""
+    model = _analyse(frame, voyage, settings)
+    if "current" in _unresolved(model.responses) and {"current_kn", "stw_kn"} <= set(frame):
+        # A current that the log misses would pass for the wind and waves that come with it.
+        model = _analyse(frame.drop(columns="current_kn"), voyage, settings)
+        model.notes.append("MISO sets `current_kn` aside: the speed does not follow it.")
+    return model
+
+
+def _analyse(frame: pd.DataFrame, voyage: Labels, settings: OnboardSettings) -> Miso:
     step = step_s(frame)
     if step > settings.miso_max_step_s:
         apart = f"{step:g} s" if step < 3600 else f"{step / 3600:.3g} h"
@@ -116,7 +125,7 @@ def analyse(frame: pd.DataFrame, voyage: Labels, settings: OnboardSettings) -> M
         table,
         frequency_hz[band],
         spectra.coherence(whole),
-        _notes(signals, table, "stw_kn" in frame),
+        _notes(signals, table),
     )
 
 
@@ -199,12 +208,12 @@ def _responses(
     order = [*np.argsort(-coherence, kind="stable"), -1]
     g = g[:, order][:, :, order]
     shares, (transfer, variance) = spectra.output_shares(g), spectra.transfer_functions(g)
-    rows = []
+    rows, separable = [], spectra.separable(g)
     for rank, place in enumerate(order[:-1]):
         fit = spectra.fit_response(
             frequency_hz, transfer[:, rank], variance[:, rank], settings.miso_max_delay_s
         )
-        resolved = fit.gain_error <= settings.miso_gain_error * abs(fit.gain)
+        resolved = separable[rank] and fit.gain_error <= settings.miso_gain_error * abs(fit.gain)
         if not resolved or fit.delay_error_s > step:
             fit = fit._replace(delay_s=np.nan, delay_error_s=np.nan)
         rows.append(
@@ -220,21 +229,24 @@ def _responses(
     return rows
 
 
-def _notes(signals: list[Signal], responses: pd.DataFrame, has_water_speed: bool) -> list[str]:
+def _notes(signals: list[Signal], responses: pd.DataFrame) -> list[str]:
     used = {signal.input for signal in signals}
     notes = [
         f"MISO does without {name}: the log has no varying {_NEEDS[name]}."
         for name in INPUTS
         if name not in used
     ]
+    unresolved = _unresolved(responses)
     if any(signal.meaning == _DERIVED_CURRENT for signal in signals):
+        unresolved = [name for name in unresolved if name != "current"]
         notes.append(
             f"MISO's current is {_DERIVED_CURRENT}. It contains the output, so its coherence is "
             "inflated, and its gain is taken as 1 in the speed loss."
         )
-    for name in responses[responses["voyage"].isna() & ~responses["resolved"]]["input"]:
-        instead = "it stays in the rest"
-        if name == "current" and has_water_speed:
-            instead = f"its part of the loss is {_DERIVED_CURRENT}"
-        notes.append(f"MISO cannot resolve the effect of {name}, so {instead}.")
-    return notes
+    return notes + [
+        f"MISO cannot resolve the effect of {name}, which stays in the rest." for name in unresolved
+    ]
+
+
+def _unresolved(responses: pd.DataFrame) -> list[str]:
+    return list(responses[responses["voyage"].isna() & ~responses["resolved"]]["input"])

@@ -23,6 +23,7 @@ ADMIRALTY_EXPONENTS = {"speed_kn": 3.0, "draught_m": 0.66}
 _WEATHER = ("current_kn", "wind_force_bft", "wind_sector", "wave_height_m")
 _MAX_ROWS = 4000  # an even sample of a longer log fits as well, and far sooner
 _ITERATIONS = 200
+_MOST_SLIPS = 0.25  # with more, it is the robust fit that is wrong
 
 
 class PlainData(BaseModel):
@@ -100,7 +101,8 @@ def slips(rows: pd.DataFrame, settings: OnboardSettings) -> pd.Series:
     log_fuel = np.log(rows["fuel_t_per_day"].to_numpy())
     with warnings.catch_warnings(action="ignore"):  # it need not converge to the last digit
         fitted = HuberRegressor(alpha=1.0).fit(standard, log_fuel).predict(standard)
-    return pd.Series(np.abs(log_fuel - fitted) > np.log(settings.outlier_factor), rows.index)
+    far = np.abs(log_fuel - fitted) > np.log(settings.outlier_factor)
+    return pd.Series(far & (far.mean() <= _MOST_SLIPS), rows.index)
 
 
 def fit(rows: pd.DataFrame, settings: OnboardSettings) -> FuelCurves:

@@ -27,7 +27,6 @@ from verification.onboard.results import SpeedLoss, source_of
 from verification.onboard.voyages import long_enough, number_voyages
 from verification.units import Floats
 
-_FEWEST_POINTS = 5
 _FIT_STEP_S = 3 * 3600  # points nearer than this are too alike to count apart
 
 
@@ -84,7 +83,8 @@ def measure(log: Log, history: History, settings: OnboardSettings) -> Performanc
         dropped = "; ".join(f"{row.step}: {row.dropped:,}" for row in steps.itertuples())
         raise InputError(
             f"{log.path}: too few of its {len(log.frame):,} records pass ISO 19030's filters. "
-            f"{dropped}. Check the units and the reference curve, or give a longer log."
+            f"It needs {losses.FEWEST_POINTS} reports or ten-minute blocks. Dropped: "
+            f"{dropped or 'none'}. Check the units and the reference curve, or give a longer log."
         )
     reference = methods.get("miso", next(iter(methods.values()))).reference
     methods = {"raw": records.raw(reference)} | methods
@@ -130,10 +130,15 @@ class _Records:
 
     def by_iso19030(self, sieve: iso19030.Sieve) -> Method | None:
         settings, speed_kn = self.settings, self.water_kn
-        sieve.drop(f"Not on passage above {settings.min_speed_kn:g} kn", ~self.passage)
+        short = "" if conditions.is_sensor_data(self.frame) else ", or a short report"
+        sieve.drop(f"Not on passage above {settings.min_speed_kn:g} kn{short}", ~self.passage)
         hull = hull_of(self.history.particulars, self.frame, settings)
         wind_kw, how = wind_power_kw(hull, self.frame, settings)
         self.log.notes.append(how)
+        if conditions.step_s(self.frame) > settings.block_max_step_s:
+            self.log.notes.append(
+                "ISO 19030-2 is meant for fast sensor data. On this log its result is a guide."
+            )
         power_kw = self.power_kw - wind_kw
         complete = self.complete & (power_kw > 0) & (speed_kn > 0)
         sieve.drop("Speed, power or draught missing", ~complete)
@@ -155,7 +160,7 @@ class _Records:
             "A wrong figure; this step is not the standard's",
         )
         points = self._points(sieve.kept, speed_kn=speed_kn, power_kw=power_kw, loss_percent=loss)
-        return Method(points, reference) if len(points) >= _FEWEST_POINTS else None
+        return Method(points, reference) if len(points) >= losses.FEWEST_POINTS else None
 
     def by_miso(self, model: miso.Miso) -> Method:
         """Speeds with the resolved inputs' losses added back, and no filter but for faults."""
@@ -183,7 +188,7 @@ class _Records:
                 measured_kn=self.speed_kn,
                 **parts,
             )
-            if len(points) >= _FEWEST_POINTS:
+            if len(points) >= losses.FEWEST_POINTS:
                 return Method(points, reference)
         raise miso.Refused("too few records have a power and draught that the reference curve fits")
 
@@ -214,7 +219,7 @@ class _Records:
             return self.given
         step_s = np.clip(np.ptp(self.time_s[kept]) / 100, iso19030.BLOCK_S, _FIT_STEP_S)
         points = self._points(kept, step_s, speed_kn=speed_kn, power_kw=power_kw)
-        if len(points) < _FEWEST_POINTS:
+        if len(points) < losses.FEWEST_POINTS:
             return None
         time_s, *columns = (
             values(points, c) for c in ("time_s", "speed_kn", "power_kw", "loading")
@@ -253,7 +258,7 @@ def _evidence(records: _Records, methods: dict[str, Method], daily: pd.DataFrame
     time_s = values(methods["miso" if by_miso else "iso19030"].points, "time_s")
     clean = records.clean_start(time_s)
     reference = (
-        f"the ship's own curve on {pd.Timestamp(time_s[clean or 0], unit='s'):%Y-%m-%d}, "
+        f"the ship's own curve on {pd.Timestamp(time_s[clean or 0], unit='s'):%d %b %Y}, "
         + ("at the start of the log" if clean is None else "after docking")
     )
     return SpeedLoss(

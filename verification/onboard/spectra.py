@@ -70,6 +70,13 @@ def output_shares(g: Spectra) -> Floats:
     return np.asarray(parts / parts.sum())
 
 
+def separable(g: Spectra) -> npt.NDArray[np.bool_]:
+    """False for an input in lockstep with others, whose effect cannot be told from theirs."""
+    inputs = g[:, :-1, :-1] * (1 + _LOADING * np.eye(g.shape[1] - 1))
+    inflation = np.einsum("fii,fii->fi", inputs, np.linalg.inv(inputs)).real
+    return np.asarray(np.median(inflation, axis=0) < 1e-3 / _LOADING)
+
+
 def transfer_functions(g: Spectra) -> tuple[Spectra, Floats]:
     """Each input's own transfer function H_iy, and its variance when estimated from one block.
 

@@ -65,7 +65,8 @@ def headline(performance: Performance) -> Banner:
         return Banner(f"Mean speed loss of {_percent(mean)}", text, "blue")
     end = last[-1]
     label = f"Speed loss of {_percent(end['end_loss_percent'])} on {day(end['end_time'])}"
-    return Banner(label, text, "blue")
+    scatter = f"This ends a trend; the loss scatters about it by ±{end['scatter_percent']:.1f}%."
+    return Banner(label, f"{scatter} {text}", "blue")
 
 
 def summary(performance: Performance) -> list[str]:
@@ -151,6 +152,11 @@ def _losses(performance: Performance) -> list[Block]:
     ]
     return [
         Chart("Speed lost at the logged power", "", _LOSS, series, from_zero=False, height_px=300),
+        Text(
+            "ISO 19030 takes out current and wind but not waves; MISO's rest has all three taken "
+            "out. With no reference curve given, each is counted from its own start.",
+            "small",
+        ),
         Table(
             "Trend from one cleaning to the next",
             ("Method", "Period", "At its start", "At its end", "Points a year"),
@@ -290,7 +296,7 @@ def _speed_power(performance: Performance) -> list[Block]:
         ),
         Text("At nearly constant power R² is low or negative, however good the curve.", "small"),
         Chart(
-            f"Voyage {voyage}",
+            f"Voyage {voyage}, before and after each method's corrections",
             "Speed (kn)",
             "Shaft power (kW)",
             [*dots, *lines],
