@@ -63,7 +63,7 @@ FUEL = {
 
 _EXTENT = {
     "hours": number("Duration", "h", required=True),
-    "distance_nm": number("Distance over ground", "nm", required=True),
+    "distance_nm": number("Distance over ground: speed × hours", "nm", required=True),
 }
 
 SUMS = (
@@ -94,7 +94,7 @@ INTERVALS = table(
         "sog_kn": number("Speed over ground; 0 at berth", "kn", required=True),
         "course_deg": number("Course over ground, else the track's bearing", "deg"),
         "heading_deg": number("Heading, else the course", "deg"),
-        "draught_m": number("AIS draught, where it is credible", "m"),
+        "draught_m": number("The last credible AIS draught", "m"),
         "phase": text("Operating phase (IMO4)", PHASES, required=True),
     }
     | _EXTENT
@@ -104,7 +104,8 @@ INTERVALS = table(
 
 HOURLY = table(
     "hourly",
-    "a ship's intervals that start in one clock hour, apart by phase and by `filled`",
+    "a ship's intervals that start in one clock hour, apart by phase and by `filled`; the one that"
+    " crosses midnight, and each piece of a gap, has a row of its own",
     IMO
     | {name: INTERVALS.columns[name] for name in ("start_time", "lat", "lon", "phase")}
     | _FILLED
@@ -123,7 +124,9 @@ VOYAGES = table(
     IMO
     | {
         "voyage": integer("Number in the year, from 1", required=True),
-        "from_port": text("Port of departure; blank where the track starts at sea"),
+        "from_port": text(
+            "Port of departure, or its position if unlisted; blank where the track starts at sea"
+        ),
         "from_locode": text("Its UN/LOCODE"),
         "to_port": text("Port of arrival; blank where the track ends at sea"),
         "to_locode": text("Its UN/LOCODE"),

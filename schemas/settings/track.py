@@ -33,7 +33,9 @@ class TrackSettings(Section):
     gap_fill: Literal["sea_path", "great_circle"] = "sea_path"
     """`sea_path` sails round land at the ship's usual speed; `great_circle` goes straight."""
     gap_detour: float = Field(1.02, ge=1)
-    """A ship sails this many times the shortest sea path."""
+    """A ship with time to spare sails this many times the great circle."""
+    gap_coastal_detour: float = Field(1.08, ge=1)
+    """The same for the shortest way round land, which runs closer inshore than ships do."""
     gap_speed_hours: int = Field(96, ge=2)
     """A ship's usual speed is the median of this many hours at sea, the nearest to the gap."""
     gap_step_hours: int = Field(12, ge=1, le=24)

@@ -3,6 +3,7 @@
 import hashlib
 from collections import defaultdict
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from schemas.register import MMSIS, REGISTER
 from schemas.reported import REPORTED
 from schemas.settings import Settings
 from schemas.table import conform
+from tests.benchmarks.noaa import imo_number
 from verification.fuel.cube import CubeModel
 from verification.fuel.imo4 import Imo4Model
 from verification.fuel.particulars import complete
@@ -102,7 +104,9 @@ class Estimate:
         if view not in self.files:
             raise AttributeError(view)
         with connect(threads=1) as con:
-            return con.sql(f"FROM {_rows(view, parquet(self.files[view]))} ORDER BY ALL").df()
+            rows = con.sql(f"FROM {_rows(view, parquet(self.files[view]))} ORDER BY ALL").df()
+        setattr(self, view, rows)
+        return rows
 
     @property
     def ship(self):
@@ -115,3 +119,43 @@ class Estimate:
     def outcomes(self, imo=IMO):
         counts = self.screening
         return dict(counts.loc[counts["imo"] == imo, ["outcome", "records"]].to_numpy())
+
+
+class Fleet:
+    """Named cases, each a ship of one run. A case is a track, or a `case` with more to it."""
+
+    def __init__(self, root, cases, **options):
+        self.cases = {n: c if isinstance(c, dict) else case(c) for n, c in cases.items()}
+        self.imos = {name: imo_number(n) for n, name in enumerate(cases)}
+        ais, ships, periods = [], [], []
+        for name, imo in self.imos.items():
+            given = self.cases[name]
+            ais.append(given["track"].assign(mmsi=440_000_000 + imo))
+            ships.append(SHIP | {"imo": imo, "mmsi": 440_000_000 + imo} | given["ship"])
+            periods += [(imo, at(first), at(last)) for first, last in given["periods"]]
+        self.ais = pd.concat(ais, ignore_index=True)
+        self.options = {"ships": ships, "periods": periods} | options
+        self.estimate = Estimate(root, self.ais, **self.options)
+
+    def __getitem__(self, name):
+        imo, estimate = self.imos[name], self.estimate
+        views = {view: getattr(estimate, view).query(f"imo == {imo}") for view in estimate.files}
+        return SimpleNamespace(
+            **views,
+            ship=views["activity"].iloc[0],
+            outcomes=estimate.outcomes(imo),
+            codes=sorted(f.code for f in estimate.findings if f.imo == imo),
+        )
+
+
+def case(track, *periods, **ship):
+    """A track with its reporting periods, as pairs of hours, and its ship's own particulars."""
+    return {"track": track, "periods": periods, "ship": ship}
+
+
+def changed(track, rows, **values):
+    """The track with other values in these rows. A function is given the old values."""
+    track = track.reset_index(drop=True)
+    for name, value in values.items():
+        track.loc[rows, name] = value(track.loc[rows, name]) if callable(value) else value
+    return track

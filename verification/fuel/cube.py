@@ -12,8 +12,10 @@ class CubeModel:
     fingerprint: str = "cube"
 
     def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
-        usable = ships[["imo", "main_engine_kw", "sfoc_g_kwh"]].assign(
-            reference_speed_kn=ships["reference_speed_kn"].where(ships["estimable"])
+        usable = {name: ships[name].to_numpy() for name in ("main_engine_kw", "sfoc_g_kwh")}
+        usable["imo"] = ships["imo"].to_numpy("int64")
+        usable["reference_speed_kn"] = (
+            ships["reference_speed_kn"].where(ships["estimable"]).to_numpy()
         )
-        con.register("cube_ships", usable)
+        con.register("cube_ships", pd.DataFrame(usable))
         return script(__file__, "cube").format(intervals=intervals)

@@ -17,6 +17,7 @@ from verification.units import Floats
 Ship = Mapping[Any, Any]
 
 DRAUGHT_EXPONENT = 0.66
+_RATES = [f"{consumer}_{phase}_t_per_hour" for consumer in ("aux", "boiler") for phase in PHASES]
 _TURBINES = ("gas_turbine", "steam_turbine")
 
 
@@ -90,16 +91,22 @@ class Imo4Model:
         return self.settings.model_dump_json()
 
     def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
-        records = ships.to_dict("records")
-        rates = pd.DataFrame([hotel_t_per_hour(ship) for ship in records], index=ships.index)
-        rates["full_power_t_per_hour"] = ships["full_power_t_per_hour"]
-        parameters = rates.where(ships["estimable"], axis=0).assign(
-            imo=ships["imo"],
-            design_draught_m=ships["design_draught_m"],
-            load_factor=[load_factor(ship) for ship in records],
-            turbine=ships["engine_type"].isin(_TURBINES),
+        records = [dict(zip(ships.columns, row, strict=True)) for row in ships.to_numpy()]
+        rates = [hotel_t_per_hour(ship) for ship in records]
+        estimable = np.where(ships["estimable"].to_numpy(bool), 1.0, np.nan)
+        parameters = pd.DataFrame(
+            {name: estimable * [rate[name] for rate in rates] for name in _RATES}
+            | {
+                "imo": ships["imo"].to_numpy(np.int64),
+                "full_power_t_per_hour": estimable * ships["full_power_t_per_hour"].to_numpy(),
+                "design_draught_m": ships["design_draught_m"].to_numpy(),
+                "load_factor": np.array([load_factor(ship) for ship in records], dtype=float),
+                "turbine": ships["engine_type"].isin(_TURBINES).to_numpy(),
+            }
+        )
+        con.register("imo4_ships", parameters)
+        return script(__file__, "imo4").format(
+            intervals=intervals,
             unknown_draught_factor=self.settings.unknown_draught_ratio**DRAUGHT_EXPONENT,
             min_load=self.settings.imo4_min_load,
         )
-        con.register("imo4_ships", parameters)
-        return script(__file__, "imo4").format(intervals=intervals)

@@ -1,14 +1,14 @@
 -- Fourth IMO GHG Study 2020, per interval. `imo4.py` has the same main engine in NumPy.
 SELECT
     i.*,
-    coalesce(pow(i.draught_m / s.design_draught_m, 0.66), s.unknown_draught_factor)
+    coalesce(pow(i.draught_m / s.design_draught_m, 0.66), {unknown_draught_factor}::DOUBLE)
         AS draught_factor,
     i.cube_hours * draught_factor AS load_hours,
     -- Eq. 8, capped at MCR.
     least(s.load_factor * draught_factor * i.speed_ratio * i.speed_ratio * i.speed_ratio, 1)
         AS engine_load,
     s.full_power_t_per_hour * i.hours * CASE
-        WHEN i.phase = 'berth' OR i.phase = 'anchored' OR engine_load < s.min_load THEN 0
+        WHEN i.phase = 'berth' OR i.phase = 'anchored' OR engine_load < {min_load} THEN 0
         WHEN s.turbine THEN engine_load
         ELSE engine_load * (0.455 * engine_load * engine_load - 0.710 * engine_load + 1.280)
     END AS imo4_main_fuel_t,

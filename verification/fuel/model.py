@@ -21,8 +21,9 @@ class FuelModel(Protocol):
     def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
         """A SELECT of every row and column of the relation `intervals`, plus this model's.
 
-        The table `track` holds the same intervals before any model, and is cheap to scan. Both
-        have the columns of `schemas.track.INTERVALS` up to `filled`. `ships` has the rows of
-        `schemas.ships.SHIPS` for them. The model may create tables under its own prefix, with
-        CREATE OR REPLACE. Its columns are NULL for a ship that it does not cover.
+        The view `track` holds the same intervals before any model, and is cheap to scan. Both
+        have the columns of `schemas.track.INTERVALS` up to `filled`, and may be empty. `ships`
+        has the rows of `schemas.ships.SHIPS` for them. The model is called once a window, and
+        may create tables under its own prefix, with CREATE OR REPLACE. Its columns are NULL
+        for a ship that it does not cover.
         """

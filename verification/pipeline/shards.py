@@ -1,5 +1,6 @@
 """Shards: stable groups of ships, each taken from stored AIS to the tables of `schemas.track`."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,6 +25,8 @@ from verification.track.identity import identify
 from verification.track.periods import reporting_periods, span_of
 
 __all__ = ["Plan", "Shard", "ShardResult", "plan", "run_shard"]
+
+log = logging.getLogger(__name__)
 
 # Work is counted in records. A shard has up to between once and twice SHARD_WORK.
 SHARD_WORK = 2_000_000
@@ -111,27 +114,34 @@ def _groups(work: "pd.Series[int]", limit: float) -> list[list[int]]:
 def run_shard(shard: Shard, *, threads: int, memory_mb: int) -> ShardResult:
     """The shard's tables, from the store as far as they are there.
 
-    It takes one of the `threads`: a run is shared out by shards.
-    If it fails, its halves are tried apart, until the fault is pinned on single ships.
+    It takes one of the `threads`, since a run is shared out by shards.
     """
+    result = _isolating(shard, memory_mb)
+    if result.tables:
+        return result
+    return ShardResult(_estimate(shard.of([], shard.name), memory_mb).tables, result.findings)
+
+
+def _estimate(shard: Shard, memory_mb: int) -> ShardResult:
+    with Work.on(shard, memory_mb) as work:
+        windows, findings = settle_windows(work)
+        tables, more = stitch(work, windows)
+    return ShardResult(tables, findings + more)
+
+
+def _isolating(shard: Shard, memory_mb: int) -> ShardResult:
+    """If the shard fails its halves are tried apart, until the fault is pinned on single ships."""
+    imos = shard.ships["imo"].tolist()
     try:
-        with Work.on(shard, memory_mb) as work:
-            windows, findings = settle_windows(work)
-            tables, more = stitch(work, windows)
-        return ShardResult(tables, findings + more)
+        return _estimate(shard, memory_mb)
     except _NOT_A_SHIPS_FAULT:
         raise
     except Exception as error:
-        imos = shard.ships["imo"].tolist()
-        if not imos:
-            raise
-        if len(imos) > 1:
-            groups, findings = [imos[: len(imos) // 2], imos[len(imos) // 2 :]], []
-        else:
-            groups, findings = [[]], [_failure(imos[0], error)]
-    tables = defaultdict(list)
-    for group in groups:
-        result = run_shard(shard.of(group, shard.name), threads=threads, memory_mb=memory_mb)
+        if len(imos) < 2:
+            return ShardResult({}, [_failure(imo, error) for imo in imos])
+    tables, findings = defaultdict(list), []
+    for half in (imos[: len(imos) // 2], imos[len(imos) // 2 :]):
+        result = _isolating(shard.of(half, shard.name), memory_mb)
         findings += result.findings
         for view, files in result.tables.items():
             tables[view] += files
@@ -140,6 +150,7 @@ def run_shard(shard: Shard, *, threads: int, memory_mb: int) -> ShardResult:
 
 def _failure(imo: int, error: Exception) -> Finding:
     cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+    log.warning("The AIS of IMO %d could not be processed (%s)", imo, cause)
     message = (
         f"The ship's AIS could not be processed, so nothing was estimated ({cause}). "
         "The fault is this program's or the machine's, not the ship's."

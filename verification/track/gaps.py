@@ -116,6 +116,7 @@ def _inferred(
     """The legs of the gaps that start at rows `a`: a wait, the passage, and a wait."""
     whole, b = _legs(ends, a, a, a + 1), a + 1
     sog_kn, path_nm = ends["sog_kn"].to_numpy(), ends["path_nm"].to_numpy()[a]
+    waypoints = ends["waypoints"].to_numpy()[a]
     length_us = (whole["end_us"] - whole["start_us"]).to_numpy()
     hours = length_us / HOUR_US
     slower_kn = np.minimum(sog_kn[a], sog_kn[b])
@@ -123,7 +124,8 @@ def _inferred(
     if settings.gap_fill == "great_circle":
         sailed_nm, steady = path_nm, np.ones(len(a), dtype=bool)
     else:  # a ship in a hurry makes no detour
-        sailed_nm = np.clip(usual_kn * hours, path_nm, path_nm * settings.gap_detour)
+        detour = np.where(pd.isna(waypoints), settings.gap_detour, settings.gap_coastal_detour)
+        sailed_nm = np.clip(usual_kn * hours, path_nm, path_nm * detour)
     speed_kn = np.where(steady, sailed_nm / hours, np.maximum(sailed_nm / hours, usual_kn))
     sailing_us = np.round(sailed_nm / np.maximum(speed_kn, 1e-9) * HOUR_US).astype(np.int64)
     waiting_us = np.maximum(length_us - sailing_us, 0)
@@ -143,7 +145,7 @@ def _inferred(
     )
     return [
         _legs(ends, a, a, a).assign(end_us=leaves_us, **waiting),
-        *_by_waypoints(passages, ends["waypoints"].to_numpy()[a]),
+        *_by_waypoints(passages, waypoints),
         _legs(ends, a, b, b).assign(start_us=arrives_us, **waiting),
     ]
 

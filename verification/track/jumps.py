@@ -15,6 +15,8 @@ from verification.units import Floats
 
 _LOOK_BACK = 1000  # tracklets
 _HOURS_PER_MISSING_HOUR = 4  # the longer a jump, the more track it takes to be believed
+_TRIMMED = 2  # fixes beside a single jump that may be the wild ones
+_PER_NM = 1e-7  # of two sequences with as many records, the shorter is the likelier
 _WOVEN_RUNS = 3  # a tracklet that alternates this often with others is a second sender's
 _SHARED_RUNS = 8
 _PER_TRUST = 100.0  # records of a rival track that one step of trust outweighs
@@ -47,20 +49,30 @@ class _Ship:
         position, if it lasts, does not cost the ship the half of its year on one side.
         """
         per_hour = self.records.sum() / (24 * len(np.unique(self.first_us // DAY_US)))
-        step_nm = self.excess_nm(self.steps, self.steps + 1)[1].tolist()
-        follows = self.follows.tolist()
+        step_excess_nm, step_nm = self.excess_nm(self.steps, self.steps + 1)
+
+        def price(excess_nm: Floats) -> Floats:
+            hours = self.settings.jump_hours + reluctance * excess_nm / self.top_speed_kn[0]
+            return np.where(excess_nm > 0, per_hour * hours, 0)
+
+        # Giving up records until the far side is in reach makes a jump no cheaper.
+        step_price = np.nan_to_num(price(step_excess_nm), posinf=0)
+        soon = self.first_us[1:] - self.last_us[:-1] <= self.settings.gap_hours * HOUR_US
+        run = np.r_[0, np.cumsum(~(self.follows & soon))]
+        run_end_price = np.r_[step_price[~(self.follows & soon)], 0]
+        passed = np.cumsum(self.records)
+
         score, before, top = weight.copy(), [-1] * len(weight), 0
         for j in range(1, len(weight)):
-            if top == j - 1 and follows[top]:
-                i, gain = top, score[top] - 1e-6 * step_nm[top]
+            if top == j - 1 and self.follows[top]:
+                i, gain = top, score[top] - _PER_NM * step_nm[top]
             else:
                 earlier = np.arange(max(j - _LOOK_BACK, 0), j)
                 earlier[0] = min(earlier[0], top)
                 excess_nm, apart_nm = self.excess_nm(earlier, np.array([j]))
-                missing_hours = reluctance * excess_nm / self.top_speed_kn[j]
-                price = np.where(excess_nm > 0, self.settings.jump_hours + missing_hours, 0)
-                # Of two sequences with as many records, the shorter is the likelier.
-                gains = score[earlier] - per_hour * price - 1e-6 * apart_nm
+                hides = (run[earlier] == run[j] - 1) & (passed[j - 1] - passed[earlier] > _TRIMMED)
+                prices = np.maximum(price(excess_nm), hides * run_end_price[run[j] - 1])
+                gains = score[earlier] - prices - _PER_NM * apart_nm
                 i, gain = int(earlier[gains.argmax()]), gains.max()
             if gain > 0:
                 score[j] += gain
@@ -122,7 +134,7 @@ def _findings(imo: int, ship: _Ship, kept: Bools, span: Span) -> list[Finding]:
     day = ship.first_us // DAY_US
     counted = (day >= span.first_day) & (day <= span.last_day)
     lost, findings = ~kept & counted, []
-    hours = (ship.last_us - ship.first_us)[lost].sum() / HOUR_US
+    hours = (ship.last_us - ship.first_us)[lost & (ship.columns["runs"] == 1)].sum() / HOUR_US
     if lost.any():
         first, last = (_day(number) for number in day[lost][[0, -1]])
         what = f"{ship.records[lost].sum():,} records from {first} to {last}"

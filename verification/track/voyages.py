@@ -46,7 +46,7 @@ def find_voyages(hourly: pd.DataFrame, settings: TrackSettings) -> Voyages:
     for column, name in (("port", "name"), ("locode", "locode")):
         voyages[f"to_{column}"] = arrivals[name]
         previous = voyages.groupby("imo")[f"to_{column}"].shift()
-        voyages[f"from_{column}"] = previous.fillna(origins[name])
+        voyages[f"from_{column}"] = previous.fillna(origins[name].reindex(previous.index))
     return Voyages(voyages, of_hour)
 
 
@@ -63,20 +63,37 @@ def _calls(hourly: pd.DataFrame, settings: TrackSettings) -> pd.DataFrame:
     )
     stops = stops[stops["hours"] >= settings.port_call_hours].reset_index(drop=True)
     middle = ((stops["first"] + stops["last"]) // 2).to_numpy()
-    stops = stops.join(nearest_port(lat[middle], lon[middle])).assign(imo=imo[middle])
-    named = (stops["distance_nm"] <= settings.port_name_radius_nm).to_numpy().copy()
+    stops = _named(stops.assign(imo=imo[middle], lat=lat[middle], lon=lon[middle]), settings)
     in_port = (stops["distance_nm"] <= settings.port_call_radius_nm).to_numpy()
-    if (outside := named & ~in_port).any():
-        named[outside] = near_land(lat[middle[outside]], lon[middle[outside]], settings.coast_nm)
-    stops, in_port = stops[named], in_port[named]
 
     # A shift between berths, or between a port and its roads, is no voyage.
     sailed_nm = np.append(0, hourly["distance_nm"].to_numpy().cumsum())
     between_nm = sailed_nm[stops["first"][1:]] - sailed_nm[stops["last"][:-1] + 1]
-    same_port = (stops["locode"] == stops["locode"].shift()).to_numpy()[1:]
+    same_port = (stops["name"] == stops["name"].shift()).to_numpy()[1:]
     shifts = (np.diff(stops["imo"]) == 0) & (between_nm <= settings.port_name_radius_nm)
-    shifts &= same_port | ~in_port[1:] | ~in_port[:-1]
+    shifts &= (
+        same_port | ~in_port[1:] | ~in_port[:-1] | (between_nm <= settings.port_call_radius_nm)
+    )
     call = np.append(0, np.cumsum(~shifts))[: len(stops)]
     extent = stops.groupby(call).agg({"imo": "first", "first": "min", "last": "max"})
     nearest = stops.assign(call=call).sort_values("distance_nm", kind="stable")
     return extent.join(nearest.drop_duplicates("call").set_index("call")[["name", "locode"]])
+
+
+def _named(stops: pd.DataFrame, settings: TrackSettings) -> pd.DataFrame:
+    """The stops that are in a port, in its roads, or alongside where the list has no port."""
+    stops = stops.join(nearest_port(stops["lat"], stops["lon"]))
+    lat, lon, away_nm = (stops[name].to_numpy() for name in ("lat", "lon", "distance_nm"))
+    is_call = away_nm <= settings.port_call_radius_nm
+    unlisted = away_nm > settings.port_name_radius_nm
+    for rows, shore_nm in (
+        (~is_call & ~unlisted, settings.coast_nm),
+        (unlisted, settings.port_radius_nm),
+    ):
+        if rows.any():
+            is_call[rows] = near_land(lat[rows], lon[rows], shore_nm)
+    for row in np.flatnonzero(is_call & unlisted).tolist():
+        north, east = "NS"[int(lat[row] < 0)], "EW"[int(lon[row] < 0)]
+        place = f"{abs(lat[row]):.1f}°{north} {abs(lon[row]):.1f}°{east}"
+        stops.loc[row, ["name", "locode"]] = pd.Series({"name": place, "locode": None})
+    return stops[is_call]
