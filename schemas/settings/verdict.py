@@ -34,6 +34,22 @@ class VerdictSettings(Section):
     """Fuel, distance and hours inferred across gaps may be out by this share."""
     assumed_margin: NonNegativeFloat = 0.07
     """Doubt that each assumed particular adds to the range, in quadrature."""
+    hotel_margin: NonNegativeFloat = 0.7
+    """Without peers: doubt on auxiliaries and boilers, beyond a quarter of the ship's fuel."""
+    unvalidated_types: list[str] = [
+        "cruise",
+        "ferry_pax_only",
+        "miscellaneous_fishing",
+        "miscellaneous_other",
+        "offshore",
+        "refrigerated_bulk",
+        "service_other",
+        "service_tug",
+        "yacht",
+    ]
+    """Types that the published spread does not hold for, or was not measured on."""
+    unvalidated_margin: NonNegativeFloat = 0.5
+    """Without peers: doubt that such a type adds to the range, in quadrature."""
     idle_sea_share: float = Field(0.1, gt=0, le=1)
     """A ship at sea for less of its time is idle, and its port fuel cannot be estimated."""
     min_weather_share: Share = 0.5

@@ -68,11 +68,19 @@ def test_co2_takes_each_fuels_factor():
     assert "cf_missing" in outcome.said
 
 
-@pytest.mark.parametrize(("speed_kn", "in_doubt"), [(9, False), (12, True)])
-def test_a_rating_is_in_doubt_if_the_range_holds_another(speed_kn, in_doubt):
-    seen = activity(speed_kn=speed_kn)
-    honest = report(main_hfo_t=seen["cube_fuel_t"], distance_nm=seen["distance_nm"])
-    outcome = Outcome(activity=[seen], reported=[honest], ships=[ship(dwt=30_000)])
+@pytest.mark.parametrize(
+    ("reported", "expected", "in_doubt"),
+    [(0.7, 0.7, False), (0.97, 1.03, False), (1, 1.1, True), (1, 0.9, True), (1.03, 1.03, True)],
+)
+def test_a_rating_is_in_doubt_if_ours_differs_or_5_percent_would_worsen_it(
+    reported, expected, in_doubt
+):
+    """Each CII is a multiple of the required one. C runs from 0.94 to 1.06."""
+    required_t = 4745 * 50_000**-0.622 * 0.93 * 50_000 * 60_000 / 3.114e6
+    outcome = Outcome(
+        activity=[activity(cube_fuel_t=expected * required_t)],
+        reported=[report(main_hfo_t=reported * required_t, distance_nm=60_000)],
+    )
     assert ("cii_rating_in_doubt" in outcome.said) == in_doubt
     assert outcome.row.verdict == "consistent"
 

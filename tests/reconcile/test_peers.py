@@ -70,7 +70,7 @@ def test_too_few_peers(count, calibrated):
 
 def test_a_ship_alone_of_its_type_keeps_the_wide_range():
     tables = fleet(40)
-    tables["ships"][0]["ship_type"] = "cruise"
+    tables["ships"][0]["ship_type"] = "vehicle"
     outcome = Outcome("auto", **tables)
     assert outcome.row.expected_low_t == approx(0.66 * outcome.row.imo4_fuel_t)
     assert "same type" in outcome.said["too_few_peers"]

@@ -153,11 +153,24 @@ def test_a_laid_up_ship_may_burn_little_or_much(method, mdo_t):
     assert Outcome(method, **tables).row.verdict == "consistent"
 
 
-def test_assumed_particulars_widen_the_range():
-    assumed = [{"imo": IMO, "field": "sfoc_g_kwh", "value": "175", "basis": "usual"}]
-    plain, doubted = Outcome("imo4").row, Outcome("imo4", assumptions=assumed).row
-    assert doubted.expected_low_t < plain.expected_low_t
-    assert doubted.expected_high_t > plain.expected_high_t
+@pytest.mark.parametrize(
+    "doubt",
+    [
+        {"assumptions": [{"imo": IMO, "field": "sfoc_g_kwh", "value": "175", "basis": "usual"}]},
+        {"ships": [ship(ship_type="offshore")]},
+        {"activity": [activity(imo4_boiler_fuel_t=4000)]},
+    ],
+)
+def test_what_the_model_knows_less_well_widens_the_range(doubt):
+    row = Outcome("imo4", **doubt).row
+    assert row.expected_low_t < 0.659 * row.expected_fuel_t
+    assert row.expected_high_t > 1.521 * row.expected_fuel_t
+
+
+def test_a_review_that_rests_on_doubtful_ais_says_so():
+    doubt = [{"imo": IMO, "code": "shared_mmsi", "severity": "note", "message": "m"}]
+    assert "in doubt" in Outcome(reported=[main_engine(0.5)], findings=doubt).row.summary
+    assert "in doubt" not in Outcome(reported=[main_engine(0.5)]).row.summary
 
 
 def test_the_surprising_and_material_rank_first():

@@ -28,7 +28,7 @@ _COLUMNS = (
 def read_mrv(paths: Sequence[Path], settings: InputSettings) -> pd.DataFrame:
     """A table of `MRV`. Of a ship-year's full and partial reports, the largest is kept."""
     reports = pd.concat([_read(path, settings) for path in paths])
-    return conform(reports.groupby(["imo", "year"], as_index=False)["fuel_t"].max(), MRV)
+    return conform(reports.groupby(["imo", "year"]).max().reset_index(), MRV)
 
 
 def _read(path: Path, settings: InputSettings) -> pd.DataFrame:

@@ -83,7 +83,7 @@ def draw_up(case: Case, settings: VerdictSettings, *, seen_only: bool = False) -
 def _parts(case: Case, report: Row) -> dict[str, float]:
     """The fuel of each consumer that the report names."""
     parts: dict[str, float] = {}
-    for fuel in FUELS:
+    for fuel in case.masses_t:
         for consumer, mass_t in parts_t(report, fuel).items():
             parts[consumer] = parts.get(consumer, 0) + mass_t * case.worth(fuel, report)
     return dict(sorted(parts.items()))

@@ -67,11 +67,11 @@ def check_bunkers(
     balances = [balance for balance in found.values() if balance]
     if not (off := [b for b in balances if excess_t(b, b.reported_t)]):
         return
-    together = _Balance(
-        "",
-        *(sum(b[i] for b in balances) for i in (1, 2, 3, 4)),  # type: ignore[arg-type,misc]
-        max(b.days_off for b in balances),
+    opening_t, delivered_t, closing_t, reported_t = map(
+        sum, zip(*(b[1:5] for b in balances), strict=True)
     )
+    days_off = max(balance.days_off for balance in balances)
+    together = _Balance("", opening_t, delivered_t, closing_t, reported_t, days_off)
     # A fuel that the notes lack may be one that they have under another name.
     unlisted_t = sum(mass_t for fuel, mass_t in case.masses_t.items() if fuel not in fuels)
     renamed = together._replace(reported_t=together.reported_t + unlisted_t)

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding
@@ -144,7 +146,9 @@ def rows(frame: pd.DataFrame) -> list[Row]:
     if frame.empty:
         return []
     columns = [
-        column if column.dtype.kind == "f" else column.to_numpy(object, na_value=None)
+        column
+        if column.dtype.kind == "f"
+        else np.where(column.isna(), np.array(None), column.astype(object))
         for _, column in frame.items()
     ]
     names = list(frame.columns)
@@ -173,21 +177,23 @@ def ratio(numerator: float, denominator: float) -> float:
 
 
 _PARTS = {fuel: {who: f"{who}_{fuel}_t" for who in CONSUMERS} for fuel in FUELS}
+_CELLS = {fuel: itemgetter(f"{fuel}_t", *_PARTS[fuel].values()) for fuel in FUELS}
 
 
 def parts_t(report: Row, fuel: str) -> dict[str, float]:
     """Reported tonnes of a fuel for each consumer that has a figure."""
-    return {who: report[column] for who, column in _PARTS[fuel].items() if known(report[column])}
+    return {who: t for who, column in _PARTS[fuel].items() if not math.isnan(t := report[column])}
 
 
 def fuel_masses_t(report: Row) -> dict[str, float]:
     """Tonnes of each fuel in a report: its total, or without one the sum of its parts."""
     masses = {}
-    for fuel in FUELS:
-        if known(total_t := report[f"{fuel}_t"]):
+    for fuel, cells in _CELLS.items():
+        total_t, *parts = cells(report)
+        if not math.isnan(total_t):
             masses[fuel] = total_t
-        elif parts := parts_t(report, fuel):
-            masses[fuel] = sum(parts.values())
+        elif not all(map(math.isnan, parts)):
+            masses[fuel] = sum(map(or_zero, parts))
     return masses
 
 

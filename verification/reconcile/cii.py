@@ -131,14 +131,17 @@ def carbon(
     if known(case.reported_fuel_t) and not known(co2_t):
         message = "The report has an other fuel without its Cf, so CO2 and CII are left blank."
         findings.append(case.finding("cf_missing", "note", message, "The fuel's Cf, certified."))
-    possible = {scale.rating(cii) for cii in (low, ours, high)}
-    if scale.rating(stated) and known(ours) and possible != {scale.rating(stated)}:
+    rating, worse = scale.rating(stated), scale.rating(stated / (1 - settings.materiality))
+    if rating and known(ours) and {scale.rating(ours), worse} != {rating}:
         message = (
-            f"The report rates {scale.rating(stated)} (CII {stated:.2f}, required "
-            f"{scale.required:.2f}). The expected fuel over the AIS distance rates "
-            f"{scale.rating(ours)} ({ours:.2f}), and its range runs from {scale.rating(low)} "
-            f"to {scale.rating(high)}."
+            f"The report rates {rating} (CII {stated:.2f}, required {scale.required:.2f}). The "
+            f"expected fuel over the AIS distance rates {scale.rating(ours)} ({ours:.2f}), in a "
+            f"range from {scale.rating(low)} to {scale.rating(high)}."
         )
+        if worse != rating:
+            message += (
+                f" If the report is {settings.materiality:.0%} short, the ship rates {worse}."
+            )
         ask = "The CII calculation, with any corrections claimed."
         findings.append(case.finding("cii_rating_in_doubt", "note", message, ask))
     return columns, findings

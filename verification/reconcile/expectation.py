@@ -136,7 +136,11 @@ def _by_physics(case: Case, model: str, settings: VerdictSettings) -> Expectatio
     basis += f". The range is the published spread, {low:g} to {high:g} times"
     if case.assumed:
         basis += f", widened for the assumed {', '.join(case.assumed)}"
-    low, high = physics_range(filled_share(case), len(case.assumed), settings)
+    if (ship_type := case.ship["ship_type"] or "") in settings.unvalidated_types:
+        basis += ", widened for a type on which IMO4 is poor or untested"
+    doubts = {"filled_share": filled_share(case), "assumed": len(case.assumed)}
+    fuels = {"aux_boiler_fuel_t": aux_boiler_t(case), "physics_t": fuel_t}
+    low, high = physics_range(doubts | fuels | {"ship_type": ship_type}, settings)
     return Expectation(model, f"{basis}.", fuel_t, fuel_t, fuel_t * low, fuel_t * high)
 
 

@@ -24,6 +24,8 @@ _LEADING = (
     "fuel_below_range",
     "fuel_above_range",
 )
+_AIS_IN_DOUBT = ("speed_disagrees_with_positions", "many_records_rejected", "shared_mmsi")
+_CAUTION = " The ship's AIS is itself in doubt: read the notes before asking the company."
 
 
 def by_importance(findings: Iterable[Finding]) -> list[Finding]:
@@ -49,7 +51,9 @@ def judge(
         sailed = f"; AIS shows {amount(case.activity['distance_nm'], 'nm')}" if case.seen else ""
         return "not_reported", f"The ship has no usable report for {case.year}{sailed}."
     if findings and findings[0].severity == "review":
-        return "review", findings[0].message
+        doubted = any(finding.code in _AIS_IN_DOUBT for finding in findings)
+        by_ais = findings[0].code.endswith(("_range", "_ais", "_departs"))
+        return "review", findings[0].message + _CAUTION * (doubted and by_ais)
     failed = any(finding.code == "comparison_failed" for finding in findings)
     if lack := "Part of the comparison failed" if failed else _lack(case, expected, settings):
         return "insufficient_data", f"{lack}, so the report cannot be checked in full."

@@ -118,7 +118,8 @@ def check_log(case: Case, book: Logbook, settings: VerdictSettings) -> Iterator[
 def _faulty_rows(case: Case, log: Arrays) -> Iterator[Finding]:
     """A note only: the totals are checked as a report."""
     spare_t = [
-        1.01 * log[f"{fuel}_t"] - np.nansum([log[f"{who}_{fuel}_t"] for who in CONSUMERS], axis=0)
+        1.01 * abs(log[f"{fuel}_t"])
+        - np.nansum([log[f"{who}_{fuel}_t"] for who in CONSUMERS], axis=0)
         for fuel in FUELS
     ]
     hours = log["end_time"] - log["start_time"]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from itertools import islice
 
 from schemas.findings import Finding
 from schemas.settings.verdict import VerdictSettings
@@ -33,14 +34,14 @@ def _telling(figures: Figures) -> bool:
 
 
 class Copies:
-    """Every report by its figures."""
+    """For each set of figures, the ships that reported it, with the years."""
 
     def __init__(self, reports: Sequence[Row]) -> None:
-        self._holders: dict[Figures, dict[tuple[int, int], None]] = defaultdict(dict)
+        self._holders: dict[Figures, dict[int, list[int]]] = defaultdict(dict)
         for report in sorted(reports, key=lambda row: (row["imo"], row["start_time"])):
             middle = report["start_time"] + (report["end_time"] - report["start_time"]) / 2
             for figures in _figures(report):
-                self._holders[figures][report["imo"], middle.year] = None
+                self._holders[figures].setdefault(report["imo"], []).append(middle.year)
 
     def check(self, case: Case) -> Iterator[Finding]:
         ask = "The summary of collected data, and the bunker delivery notes behind it."
@@ -48,12 +49,11 @@ class Copies:
             own, others = [], []
             for figures in _figures(report):
                 holders, what = self._holders[figures], figures[0]
-                years = [year for imo, year in holders if imo == case.imo and year < case.year]
-                if years:
+                if years := [year for year in holders[case.imo] if year < case.year]:
                     own.append(f"{what} the same as in the ship's report for {max(years)}")
-                if _telling(figures) and (ships := sorted({i for i, _ in holders} - {case.imo})):
-                    named = ", ".join(map(str, ships[:_NAMED]))
-                    more = f" and {len(ships) - _NAMED:,} more" * (len(ships) > _NAMED)
+                if (count := len(holders) - 1) and _telling(figures):
+                    named = ", ".join(islice((str(i) for i in holders if i != case.imo), _NAMED))
+                    more = f" and {count - _NAMED:,} more" * (count > _NAMED)
                     others.append(f"{what} the same as reported by {named}{more}")
             if own:
                 message = f"For {period(report)} the {own[0]}."

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
 from schemas.findings import Finding
-from schemas.fuels import FUELS
 from schemas.reported import FUEL_PARTS, FUEL_TOTALS
 from schemas.settings import Settings
 from schemas.settings.verdict import VerdictSettings
@@ -60,10 +59,10 @@ def _figures(case: Case, report: Row) -> Iterator[Finding]:
 def _parts(case: Case, report: Row) -> Iterator[Finding]:
     wholes = [
         (f"the consumers' {fuel_name(fuel)} adds up to", parts, report[f"{fuel}_t"], "t")
-        for fuel in FUELS
+        for fuel in case.masses_t
         if (parts := list(parts_t(report, fuel).values()))
     ]
-    if known(laden_nm := report.get("laden_distance_nm", float("nan"))):
+    if known(laden_nm := report["laden_distance_nm"]):
         wholes.append(("the laden distance is", [laden_nm], report["distance_nm"], "nm"))
     for what, parts, total, unit in wholes:
         # Figures rounded to whole numbers may each be half a unit out; one part cannot gain by it.

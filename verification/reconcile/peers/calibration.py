@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from statistics import NormalDist
 from typing import Any
 
@@ -21,6 +21,7 @@ _LARGEST_POOL, _SPLIT_POOL = 1500, 1000  # a fit costs the cube of its rows
 _TARGETS_AT_ONCE = 1500
 _CREDIBLE_RATIO = (0.25, 4.0)
 _NEAREST = 5
+_USUAL_HOTEL_SHARE = 0.25  # up to this, the published spread allows for auxiliaries and boilers
 _RESULTS = ("log_ratio", "half_width", "peer_count", "peers_of_type", "fleet_offset")
 
 
@@ -37,7 +38,7 @@ def calibrate(targets: pd.DataFrame, peers: pd.DataFrame, settings: Settings) ->
     peers = peers.sort_values(["ship_id", "year", "distance_nm", "reported_fuel_t"])
     judged = describe(targets.reset_index(drop=True), peers, settings)
     results = pd.DataFrame(np.nan, judged.index, list(_RESULTS))
-    nearest: dict[int, list[dict[str, Any]]] = {}
+    nearest: dict[int, list[dict[Hashable, Any]]] = {}
     if len(peers):
         known = describe(peers.reset_index(drop=True), peers, settings)
         for pool, group in _pools(_sailed(known, rules), _sailed(judged, rules)):
@@ -47,21 +48,26 @@ def calibrate(targets: pd.DataFrame, peers: pd.DataFrame, settings: Settings) ->
     calibrated = results["log_ratio"].notna()
     fuel_t = judged["physics_t"] * np.exp(results["log_ratio"].fillna(0))
     reach = np.exp(results["half_width"])
-    low, high = physics_range(judged["filled_share"], judged["assumed"], rules)
+    low, high = physics_range(judged, rules)
     return judged.assign(
         **results[["peer_count", "peers_of_type", "fleet_offset"]],
         calibrated=calibrated,
         expected_fuel_t=fuel_t,
         expected_low_t=fuel_t * np.minimum(1 / reach, 1 - rules.materiality).where(calibrated, low),
         expected_high_t=fuel_t * np.maximum(reach, 1 + rules.materiality).where(calibrated, high),
-        nearest=[nearest.get(row, []) for row in judged.index],
+        nearest=pd.Series([nearest.get(row, []) for row in judged.index], dtype=object),
     ).set_axis(targets.index)
 
 
-def physics_range(filled_share: Any, assumed: Any, rules: VerdictSettings) -> tuple[Any, Any]:
-    """The ends of the range without peers, as multiples of the estimate. Takes arrays too."""
-    doubt = rules.assumed_margin * np.sqrt(assumed)
-    filled = rules.filled_margin * filled_share
+def physics_range(ship: Any, rules: VerdictSettings) -> tuple[Any, Any]:
+    """The ends of the range without peers, as multiples of the estimate. For a row or a frame."""
+    hotel_share = ship["aux_boiler_fuel_t"] / np.maximum(ship["physics_t"], 1e-9)
+    doubt = np.sqrt(
+        rules.assumed_margin**2 * ship["assumed"]
+        + rules.unvalidated_margin**2 * np.isin(ship["ship_type"], rules.unvalidated_types)
+        + (rules.hotel_margin * np.maximum(hotel_share - _USUAL_HOTEL_SHARE, 0)) ** 2
+    )
+    filled = rules.filled_margin * ship["filled_share"]
     return (
         (1 - filled) * np.exp(-np.hypot(math.log(rules.physics_ratio_low), doubt)),
         (1 + filled) * np.exp(np.hypot(math.log(rules.physics_ratio_high), doubt)),
@@ -96,7 +102,7 @@ def _pools(
 
 def _predict(
     pool: pd.DataFrame, targets: pd.DataFrame, rules: VerdictSettings
-) -> Iterator[tuple[Index, Any, list[list[dict[str, Any]]]]]:
+) -> Iterator[tuple[Index, Any, list[list[dict[Hashable, Any]]]]]:
     """For each fold: its targets' labels, their `_RESULTS`, and their nearest peers."""
     fleet, places = _fleet(pool, targets, rules)
     ratio = (pool["reported_fuel_t"] / pool["physics_t"]).to_numpy()
@@ -128,24 +134,29 @@ def _fleet(
 ) -> tuple[Fleet, Index]:
     """The pool's rows and then the targets that are not among them; and where each target is."""
     both = pd.concat([pool, targets], ignore_index=True)
-    key = ["ship_id", "year", "ship_type", *PARTICULARS, "physics_t", "filled_share", "assumed"]
+    key = ["ship_id", "year", "ship_type", *PARTICULARS, "physics_t", "filled_share"]
+    key += ["assumed", "unknowns"]
     same = both.groupby([*key, *both.filter(like="x_")], dropna=False, sort=False).ngroup()
     kept = (both.index < len(pool)) | ~same.duplicated()
     rows = both[kept]
     place_of = dict(zip(same[kept], range(len(rows)), strict=True))
     # The margins are ends of a 90% range.
     margins = (rules.filled_margin * rows["filled_share"]) ** 2
-    margins += rules.assumed_margin**2 * rows["assumed"]
+    margins += rules.assumed_margin**2 * (rows["assumed"] + rows["unknowns"])
+    ships, types, years = (
+        pd.factorize(rows[name], use_na_sentinel=False)[0]
+        for name in ("ship_id", "ship_type", "year")
+    )
     fleet = Fleet.of(
         steps(rows, pool).to_numpy(),
-        *(
-            pd.factorize(rows[c], use_na_sentinel=False)[0]
-            for c in ("ship_id", "ship_type", "year")
-        ),
+        ships,
+        types,
+        years,
         sea_hours=rows["sea_hours"].to_numpy(),
         doubt=margins.to_numpy() / NormalDist().inv_cdf(0.95) ** 2,
+        usual_sea_hours=pool["sea_hours"].median(),
     )
-    return fleet, same[len(pool) :].map(place_of).to_numpy()
+    return fleet, np.array([place_of[group] for group in same[len(pool) :]])
 
 
 def _folds(ships: set[str]) -> dict[str, int]:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from schemas.settings import Settings
-from verification.fuel.imo4 import DRAUGHT_EXPONENT, hotel_t_per_hour, load_factor, sfc_factor
+from verification.fuel.imo4 import DRAUGHT_EXPONENT, Ship, hotel_t_per_hour, load_factor, sfc_factor
 from verification.fuel.imo4_tables import base_sfc_g_kwh
-from verification.reconcile.peers.particulars import PARTICULARS, mend
+from verification.reconcile.peers.particulars import PARTICULARS, logs_of, mend
 
 
 class Feature(NamedTuple):
@@ -44,13 +44,16 @@ FEATURES = {
     "weather": Feature(0.1, 0.05),
 }
 _MOST_STEPS = 6
-_SFOC_G_KWH = (100, 700)
+_SFOC_G_KWH = (100, 420)  # from a gas engine on LNG to a diesel on methanol
 _DRAUGHT_FACTOR = (0.35, 1.25)
 _MOST_SPEED_RATIO = 1.6
 
 
 def describe(rows: pd.DataFrame, reference: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """`rows` mended, with `physics_t`, `filled_share`, `assumed` and a column for each feature."""
+    """`rows` mended, with `physics_t`, `filled_share` and a column `x_<name>` for each feature.
+
+    `assumed` counts the guessed particulars that the physics needs; `unknowns`, the others.
+    """
     given = rows[["main_engine_kw", "service_speed_kn", "dwt", "design_draught_m", "sfoc_g_kwh"]]
     ships = rows.assign(**mend(rows, reference))
     built = ships["built"].astype(float)
@@ -65,12 +68,11 @@ def describe(rows: pd.DataFrame, reference: pd.DataFrame, settings: Settings) ->
     trusted = ~guessed[["main_engine_kw", "service_speed_kn"]].any(axis=1)
     imo4_t = ships["imo4_fuel_t"].where(trusted & (ships["imo4_fuel_t"] > 0))
     ships["physics_t"] = imo4_t.fillna(_imo4_from_sums_t(ships)) if imo4_t.hasnans else imo4_t
-    filled = [
-        ships["filled_hours"] / ships["hours"],
-        rows["filled_cube_hours"] / rows["cube_hours"],
-    ]
-    ships["filled_share"] = np.fmax(*filled).fillna(0).clip(0, 1)
+    of_work = rows["filled_cube_hours"] / rows["cube_hours"]
+    of_time = ships["filled_hours"] / ships["hours"]
+    ships["filled_share"] = of_work.fillna(0).clip(lower=of_time).clip(0, 1)
     ships["assumed"] = np.fmax(guessed.sum(axis=1), ships["assumed_particulars"].astype(float))
+    ships["unknowns"] = ships["built"].isna().astype(int) + (ships["gt"] != rows["gt"])
     return pd.concat([ships, _features(ships).add_prefix("x_")], axis=1)
 
 
@@ -105,7 +107,7 @@ def _complete_sums(
     return ships
 
 
-def _as_ships(rows: pd.DataFrame) -> list[dict[object, object]]:
+def _as_ships(rows: pd.DataFrame) -> list[Ship]:
     """Rows as IMO4 takes a ship. A container or gas ship's class is picked by a rule of thumb."""
     ships = rows[[*PARTICULARS, "ship_type", "built", "hours", "sea_hours"]].assign(
         main_fuel="hfo", aux_fuel="hfo", teu=rows["dwt"] / 12, capacity_m3=rows["dwt"] * 1.7
@@ -113,7 +115,7 @@ def _as_ships(rows: pd.DataFrame) -> list[dict[object, object]]:
     return list(ships.to_dict("records"))
 
 
-def _hotel_t(ship: dict[object, object]) -> float:
+def _hotel_t(ship: Ship) -> float:
     rates = hotel_t_per_hour(ship)
     at_sea, at_berth = (
         rates[f"aux_{phase}_t_per_hour"] + rates[f"boiler_{phase}_t_per_hour"]
@@ -152,7 +154,7 @@ def _features(s: pd.DataFrame) -> pd.DataFrame:
             "weather": s["weather_fuel_t"] / s["imo4_fuel_t"],
         }
     )
-    return np.log(ratios.where((ratios > 0) & (ratios < np.inf))).assign(
+    return logs_of(ratios).assign(
         built=s["built"],
         eedi_era=((s["built"] - 2011) / 4).clip(0, 1),  # EEDI came in with the orders of 2013
         sea_share=s["sea_hours"] / s["hours"],

@@ -19,11 +19,12 @@ Index = npt.NDArray[np.intp]
 
 # Prior standard deviations of log(reported / physics).
 _FLEET_SD = 0.2
-_TYPE_SD = 0.12
+_TYPE_SD = 0.18
 _YEAR_SD = 0.03
 _SHIP_SD = 0.1
 _PRIOR_SHIPS = 6  # the prior scatter, and the fleet's, count for this many ships of a type
 _TYPE_SLOPE_SHARE = 0.4  # of a feature's effect
+_EFFECT_SCALES = np.array([0.25, 0.5, 1, 1.5])  # the peers say which of these the effects have
 # Variances, as shares of the scatter about the linear fit, and their reach in steps.
 _SISTERS, _SISTER_REACH = 0.35, 3.0
 _TRADE, _TRADE_REACH = 0.45, 10.0
@@ -50,8 +51,10 @@ class Fleet:
     types: Index
     design: Floats
     """The linear model's columns, each scaled to a unit prior."""
-    linear: Floats
-    """Prior covariance of the effects of the fleet, type, year and features."""
+    levels: Floats
+    """Prior covariance of the effects of the fleet, the type and the year."""
+    slopes: Floats
+    """The same for the features."""
     likeness: Floats
     """Covariance of sisters and of ships run alike, as a share of the scatter."""
     noise: Floats
@@ -68,45 +71,41 @@ class Fleet:
         years: Index,
         sea_hours: Floats,
         doubt: Floats,
+        usual_sea_hours: float,
     ) -> "Fleet":
-        slopes = steps * _EFFECTS
+        effects = steps * _EFFECTS
         design = np.column_stack(
-            [np.full(len(ships), _FLEET_SD), np.eye(types.max() + 1)[types] * _TYPE_SD, slopes]
+            [effects, np.full(len(ships), _FLEET_SD), np.eye(types.max() + 1)[types] * _TYPE_SD]
         )
         same_type = types[:, None] == types
-        linear = design @ design.T + _YEAR_SD**2 * (years[:, None] == years)
-        linear += same_type * (_TYPE_SLOPE_SHARE**2 * slopes @ slopes.T)
+        levels = _FLEET_SD**2 + _TYPE_SD**2 * same_type + _YEAR_SD**2 * (years[:, None] == years)
+        slopes = effects @ effects.T * (1 + _TYPE_SLOPE_SHARE**2 * same_type)
         likeness = _SISTERS * np.exp(-_city_block(steps[:, _DESIGN]) / _SISTER_REACH)
         likeness += _TRADE * np.exp(-_city_block(steps[:, _RUN_ALIKE]) / _TRADE_REACH)
-        noise = _OWN * (1 + _SHORT_HOURS / sea_hours) / 1.4
-        return cls(ships, types, design, linear, likeness * same_type, noise, doubt)
+        noise = _OWN * (1 + _SHORT_HOURS / sea_hours) / (1 + _SHORT_HOURS / usual_sea_hours)
+        return cls(ships, types, design, levels, slopes, likeness * same_type, noise, doubt)
 
     def predict(
         self, peers: Index, log_ratio: Floats, targets: Index, probability: float
     ) -> Prediction:
         """For `targets`, from the `log_ratio` of `peers`."""
-        scatter, weights = self._weigh(peers, log_ratio)
-
-        def covariance(rows: Index) -> Floats:
-            pairs = np.ix_(rows, peers)
-            return self.linear[pairs] + scatter * self.likeness[pairs]
-
+        scatter, weights, scale = self._weigh(peers, log_ratio)
+        covariance = self.levels + scale**2 * self.slopes + scatter * self.likeness
         own = scatter * self.noise + self.doubt
         loosened = own[peers] / weights
-        inverse = _inverse(covariance(peers) + np.diag(loosened))
+        inverse = _inverse(covariance[peers][:, peers] + np.diag(loosened))
         alpha = inverse @ log_ratio
         residuals, variances = _held_out(inverse, alpha, self.ships[peers])
         z = residuals / np.sqrt(np.maximum(variances - loosened, 0) + own[peers])
-        cross = covariance(targets)  # eq. 2.25 and 2.26
-        prior = self.linear[targets, targets] + scatter * self.likeness[targets, targets]
-        sd = np.sqrt(prior - ((cross @ inverse) * cross).sum(axis=1) + own[targets])
+        cross = covariance[np.ix_(targets, peers)]  # eq. 2.25 and 2.26
+        explained = ((cross @ inverse) * cross).sum(axis=1)
+        sd = np.sqrt(covariance[targets, targets] - explained + own[targets])
         reach = _reach(z, probability) * self._type_factors(peers, z)[self.types[targets]]
         return Prediction(cross @ alpha, reach * sd)
 
-    def _weigh(self, peers: Index, log_ratio: Floats) -> tuple[float, Floats]:
-        """The variance about a robust linear fit, and a weight that is low for an outlier."""
-        x, spread = self.design[peers], self.noise[peers] + _SISTERS + _TRADE
-        spread = spread / np.median(spread)
+    def _weigh(self, peers: Index, log_ratio: Floats) -> tuple[float, Floats, float]:
+        """From a robust linear fit: the variance about it, weights, and the effects' scale."""
+        x, spread = self.design[peers], self.noise[peers] + 1 - _OWN
         count = len(peers)
         residuals = (log_ratio - np.median(log_ratio)) / np.sqrt(spread)
         for step in range(9):
@@ -117,10 +116,12 @@ class Fleet:
             huber = 1 / np.maximum(np.abs(z) / 1.345, 1)
             weights = huber if step < 4 else 1 / (1 + (z / _OUTLIER_Z) ** 6)
             precision = weights / (scatter * spread)
-            gain = np.linalg.solve((x.T * precision) @ x + np.eye(x.shape[1]), x.T * precision)
+            information = (x.T * precision) @ x
+            scale = _effect_scale(information, x.T @ (precision * log_ratio))
+            gain = np.linalg.solve(information + _prior_precision(scale, len(x.T)), x.T * precision)
             leverage = np.einsum("ij,ji->i", x, gain)
             residuals = (log_ratio - x @ (gain @ log_ratio)) / np.sqrt(spread * (1 - leverage))
-        return float(scatter), np.maximum(weights, 1e-4)
+        return float(scatter), np.maximum(weights, 1e-4), scale
 
     def _type_factors(self, peers: Index, z: Floats) -> Floats:
         """Above 1 for a type whose reports scatter more than the fleet's."""
@@ -130,10 +131,25 @@ class Fleet:
         return np.maximum((sums + _PRIOR_SHIPS) / (counts + _PRIOR_SHIPS), 1)
 
 
+def _prior_precision(scale: float, columns: int) -> Floats:
+    return np.diag(np.where(np.arange(columns) < len(_EFFECTS), scale**-2.0, 1))
+
+
+def _effect_scale(information: Floats, pull: Floats) -> float:
+    """The mean of `_EFFECT_SCALES`, each weighted by its marginal likelihood (section 5.4.1).
+
+    Where the physics has the features right, a few peers then add little noise through them.
+    """
+    posteriors = information + np.array([_prior_precision(s, len(pull)) for s in _EFFECT_SCALES])
+    fit = np.linalg.solve(posteriors, pull) @ pull
+    evidence = (fit - np.linalg.slogdet(posteriors)[1]) / 2 - len(_EFFECTS) * np.log(_EFFECT_SCALES)
+    return float(np.average(_EFFECT_SCALES, weights=np.exp(evidence - evidence.max())))
+
+
 def _city_block(points: Floats) -> Floats:
-    distances = np.zeros((len(points), len(points)))
+    distances, step = np.zeros((2, len(points), len(points)))
     for column in points.T:
-        distances += np.abs(column[:, None] - column)
+        distances += np.abs(np.subtract.outer(column, column, out=step), out=step)
     return distances
 
 

@@ -30,19 +30,25 @@ def mend(rows: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     fleet, and nothing in it is called absurd.
     """
     given = rows[PARTICULARS].where(rows[PARTICULARS] > 0)
-    known = np.log(reference[PARTICULARS].where(reference[PARTICULARS] > 0))
+    known = logs_of(reference[PARTICULARS])
     mended = []
     for ship_type, own in given.groupby(rows["ship_type"]):
         alike = known[reference["ship_type"] == ship_type]
         enough = len(alike) >= _FEWEST_OF_TYPE
         middle = (alike if enough else known).median()
-        usual = _usual(np.log(own), middle)
+        logs = logs_of(own)
+        usual = _usual(logs, middle)
         if enough:
             scatter = (alike - _usual(alike, middle)).abs().median()
             limit = np.fmax(_ABSURD_MEDIAN_DEVIATIONS * scatter, _ABSURD)
-            own = own.mask((np.log(own) - usual).abs() > limit)
-        mended.append(own.fillna(np.exp(usual)))
+            own = own.mask((logs - usual).abs() > limit)
+        mended.append(own.fillna(pd.DataFrame(np.exp(usual))))
     return pd.concat(mended).loc[rows.index]
+
+
+def logs_of(values: pd.DataFrame) -> pd.DataFrame:
+    """Natural logarithms; blank where there is none."""
+    return pd.DataFrame(np.log(values.where((values > 0) & (values < np.inf))))
 
 
 def _usual(logs: pd.DataFrame, middle: "pd.Series[float]") -> pd.DataFrame:
