@@ -101,6 +101,12 @@ def test_settings_map_what_no_layout_knows(ingest):
     assert read.column("sog_kn")[0] == pytest.approx(12 * 3600 / 1852)
 
 
+def test_positions_in_the_unit_of_the_radio_message(ingest):
+    content = text(HEADER, f"{MMSI},{START},20700000,76350000,12")
+    assert "arcmin" in ingest(content).warnings
+    assert ingest(content, units=dict.fromkeys(("lat", "lon"), "0.0001 arcmin")).fixes == FIXES[:1]
+
+
 def test_messages_are_sorted_out_by_type(ingest):
     rows = [
         "27,34.5,127,63,,",

@@ -96,6 +96,12 @@ def test_the_better_time_column_is_taken(ingest, headers, cells):
     assert read.column("time") == [START]
 
 
+def test_a_time_of_day_that_lost_its_zeros(ingest):
+    cells = [f"{time:%Y%m%d},{int(f'{time:%H%M%S}')}" for _, time, *_ in FIXES[:5]]
+    read = ingest(at(*cells, header=HEADER.replace("time", "date,time")))
+    assert read.column("time") == [fix[1] for fix in FIXES[:5]]
+
+
 def test_zone_from_the_settings_follows_summer_time(ingest):
     local = [datetime(2024, 3, 30, 12) + timedelta(hours=6 * n) for n in range(6)]  # noqa: DTZ001
     read = ingest(at(*local, "2024-06-01T00:00:00Z"), time_zone="Europe/Oslo")

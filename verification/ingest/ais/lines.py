@@ -41,7 +41,8 @@ def tidy(path: Path, sheet: Sheet, sample: list[list[str]], target: Path) -> Non
     plain = width <= 1000 and delimiter != " "
     pattern = rf"^{cell}(?:{mark}{cell}){{{width - 1}}}$" if plain else r"[^\s\S]"
     # Some programs leave out, or add, empty cells at the end of rows as a habit.
-    ragged = sum(len(row) != width for row in sample) > max(1, len(sample) / 10)
+    uneven = sum(len(row) != width for row in sample)
+    ragged = uneven == len(sample) or uneven > max(1, len(sample) / 10)
     ending = (2 * delimiter + "\n").encode()
     with target.open("wb") as out:
         for block in _blocks(path, sheet.header_line):

@@ -54,7 +54,8 @@ class Plausibility:
             yield (
                 f"{self.off_earth / self.rows:.0%} of the positions sampled are beyond 90° of "
                 "latitude or 180° of longitude, and will not be used. Check that the two columns "
-                "are not swapped, and are in degrees with west as negative."
+                "are not swapped, and are in degrees with west as negative. For another unit, set "
+                'such as `units = { lat = "0.0001 arcmin", lon = "0.0001 arcmin" }` under [input].'
             )
         ratios = np.concatenate([np.empty(0), *self.ratios])
         if len(ratios) >= _ENOUGH_STEPS:

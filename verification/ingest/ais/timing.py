@@ -145,13 +145,17 @@ def choose_timing(source: Source, matches: list[Match]) -> Timing:
     dates = [o for o in options if clocks and _mostly([_is_date(text) for text in o.readable])]
     if dates:
         date, clock = dates[0].matches[0], clocks[0].matches[0]
-        pairs = zip(samples[date.position], samples[clock.position], strict=True)
+        hours, of_day = samples[clock.position], f"nullif(trim(c{clock.position}::VARCHAR), '')"
+        if clocks[0].sample[0].isdigit():  # as a number, 00:10:00 is 1000
+            hours = [text and text.zfill(6) for text in hours]
+            of_day = f"repeat('0', 6 - length({of_day})) || {of_day}"
+        pairs = zip(samples[date.position], hours, strict=True)
         day = f"regexp_replace(c{date.position}::VARCHAR, {literal(_MIDNIGHT)}, '')"
         options = [option for option in options if option not in dates + clocks]
         options.append(
             Timing(
                 (date, clock),
-                f"({day} || ' ' || nullif(trim(c{clock.position}::VARCHAR), ''))",
+                f"({day} || ' ' || {of_day})",
                 [f"{re.sub(_MIDNIGHT, '', d)} {c}" for d, c in pairs if d and c],
             )
         )
