@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,7 @@ class Curves:
 def learn_curves(log: Log, settings: OnboardSettings, until: date | None = None) -> Curves:
     """Score a model of the earlier voyages on the later ones, then fit the whole log."""
     frame = conditions.completed(log)
-    speed = "sog_kn" if "sog_kn" in frame else "stw_kn"
+    speed: Literal["sog_kn", "stw_kn"] = "sog_kn" if "sog_kn" in frame else "stw_kn"
     rows = model_inputs(frame, speed).assign(fuel_t_per_day=conditions.fuel_rate(log, frame))
     steady = steady_rows(frame, rows, settings)
     passage = on_passage(frame, settings)
@@ -197,7 +198,8 @@ def _profiles(
     profiles, points = [], []
     for profile, rows in steady.groupby("profile"):
         usual = rows[list(curves.inputs)].dropna(axis="columns", how="all").median().to_dict()
-        speeds = np.linspace(*rows["speed_kn"].quantile([0.05, 0.95]), _CURVE_POINTS)
+        slow_kn, fast_kn = rows["speed_kn"].quantile([0.05, 0.95])
+        speeds = np.linspace(slow_kn, fast_kn, _CURVE_POINTS)
         curve = pd.DataFrame(usual | {"profile": profile, "speed_kn": speeds})
         curve["fuel_t_per_day"] = curves.predict(curve)
         slope = np.nan

@@ -9,7 +9,7 @@ from schemas.onboard import RESPONSES
 from schemas.settings.onboard import OnboardSettings
 from schemas.table import conform
 from verification.onboard import spectra
-from verification.onboard.blocks import Labels, run_labels
+from verification.onboard.blocks import Labels
 from verification.onboard.conditions import seconds, ship_speed_kn, step_s, values
 from verification.units import Floats
 
@@ -100,7 +100,7 @@ def _analyse(frame: pd.DataFrame, voyage: Labels, settings: OnboardSettings) -> 
             f"the log has {total} unbroken, steady blocks of {settings.miso_block_samples:,} "
             f"records, and {settings.miso_min_blocks} are needed"
         )
-    frequency_hz = np.fft.rfftfreq(settings.miso_block_samples, step)
+    frequency_hz = np.fft.rfftfreq(settings.miso_block_samples, step).astype(float)
     # The window spreads a block's mean and drift over the first two frequencies.
     band = np.flatnonzero(frequency_hz <= 1 / settings.miso_shortest_period_s)[2:]
     if len(band) < 8:
@@ -109,9 +109,10 @@ def _analyse(frame: pd.DataFrame, voyage: Labels, settings: OnboardSettings) -> 
     kept = _most_coherent(signals, np.asarray(whole)[band])
     if not kept:
         raise Refused("the speed, or every input, is constant within the blocks")
-    signals, cut = [signals[place] for place in kept], np.ix_(band, [*kept, -1], [*kept, -1])
+    signals, places = [signals[place] for place in kept], np.array([*kept, -1])
+    cut = np.ix_(band, places, places)
     whole = np.asarray(whole)[cut]
-    spans = [(None, total, whole)]
+    spans: list[tuple[int | None, int, spectra.Spectra]] = [(None, total, whole)]
     spans += [(n, counts[n], g[cut]) for n, g in matrices.items()]
     responses = [
         row | {"voyage": number, "blocks": count}
@@ -167,17 +168,15 @@ def _blocks(
 ) -> Floats:
     """[block, channel, sample] on an even clock, without the manoeuvres."""
     size = settings.miso_block_samples
-    run = run_labels(np.cumsum(np.diff(time_s, prepend=time_s[:1]) > settings.miso_max_gap_s))
-    firsts, lasts = (
-        time_s[np.flatnonzero(np.diff(run, **{end: -1}))] for end in ("prepend", "append")
-    )
+    firsts = time_s[np.diff(time_s, prepend=-np.inf) > settings.miso_max_gap_s]
+    lasts = time_s[np.diff(time_s, append=np.inf) > settings.miso_max_gap_s]
     counts = (np.round((lasts - firsts) / step) + 1) // size
     clocks = [t + step * np.arange(n * size) for t, n in zip(firsts, counts, strict=True) if n]
     if not clocks:
         return np.zeros((0, len(channels), size))
     clock = np.concatenate(clocks).reshape(-1, size)
     blocks = np.stack([np.interp(clock, time_s, channel) for channel in channels], axis=1)
-    return blocks[blocks[:, -1].std(axis=1) <= settings.miso_speed_sd_kn]
+    return np.asarray(blocks[blocks[:, -1].std(axis=1) <= settings.miso_speed_sd_kn])
 
 
 def _varying(g: spectra.Spectra) -> Floats:

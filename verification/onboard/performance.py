@@ -221,10 +221,11 @@ class _Records:
         points = self._points(kept, step_s, speed_kn=speed_kn, power_kw=power_kw)
         if len(points) < losses.FEWEST_POINTS:
             return None
-        time_s, *columns = (
+        time_s, speed_kn, power_kw, loading = (
             values(points, c) for c in ("time_s", "speed_kn", "power_kw", "loading")
         )
-        return fit_curve(time_s, *columns, self.cleanings_s, self.clean_start(time_s) or 0)
+        as_of = self.clean_start(time_s) or 0
+        return fit_curve(time_s, speed_kn, power_kw, loading, self.cleanings_s, as_of)
 
     def _expected_kn(self, reference: Reference, kept: Mask, power_kw: Floats) -> Floats:
         expected_kn = np.full(len(kept), np.nan)
@@ -236,7 +237,11 @@ class _Records:
     ) -> pd.DataFrame:
         """Means of the kept records over each `step_s` of a voyage."""
         block = run_labels(self.time_s[kept] // step_s, self.voyage[kept])
-        columns |= {"time_s": self.time_s, "voyage": self.voyage * 1.0, "loading": self.loading}
+        columns |= {
+            "time_s": self.time_s,
+            "voyage": self.voyage.astype(float),
+            "loading": self.loading,
+        }
         means = {name: block_means(column[kept], block) for name, column in columns.items()}
         return pd.DataFrame(means | {"records": np.bincount(block)})
 

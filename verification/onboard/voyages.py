@@ -36,7 +36,7 @@ def number_voyages(frame: pd.DataFrame, settings: OnboardSettings) -> Labels:
         return voyage
     if "event" in frame and (events := frame["event"].str.contains(_PASSAGE_EVENT)).any():
         # A row covers the time before it, so the voyage changes after the event's row.
-        keys = [(events.cumsum() - events).to_numpy(np.int64)[passage]]
+        keys = [events.shift(fill_value=False).to_numpy(np.int64).cumsum()[passage]]
     else:
         keys = [_breaks(frame, passage, settings)]
         if "voyage" in frame:
@@ -68,9 +68,9 @@ def steady_rows(frame: pd.DataFrame, rows: pd.DataFrame, settings: OnboardSettin
 def _breaks(frame: pd.DataFrame, passage: Mask, settings: OnboardSettings) -> Labels:
     time_s = seconds(frame)[passage]
     idle_h = np.diff(time_s, prepend=time_s[0]) / 3600 - values(frame, "hours")[passage]
-    breaks = ~(idle_h < settings.voyage_break_hours)
+    breaks = np.cumsum(~(idle_h < settings.voyage_break_hours), dtype=np.int64)
     # A draught sensor is noisy under way, so its means over some hours are compared.
-    watch = run_labels(time_s // (6 * 3600), np.cumsum(breaks))
+    watch = run_labels(time_s // (6 * 3600), breaks)
     draught_m = pd.Series(block_means(values(frame, "draught_m")[passage], watch)).ffill()
-    steps = (draught_m.diff().abs() >= settings.voyage_break_draught_m).cumsum().to_numpy()
-    return run_labels(np.cumsum(breaks), steps[watch])
+    steps = (draught_m.diff().abs() >= settings.voyage_break_draught_m).to_numpy(np.int64).cumsum()
+    return run_labels(breaks, steps[watch])

@@ -74,7 +74,7 @@ def _plain(note: str) -> str:
 
 
 def _csv(table: pd.DataFrame) -> str:
-    days = {name: table[name].dt.date for name in table.select_dtypes("datetime")}
+    days = {str(name): table[name].dt.date for name in table.select_dtypes("datetime")}
     return table.assign(**days).to_csv(
         index=False, float_format="%.6g", date_format="%Y-%m-%dT%H:%M:%SZ", lineterminator="\n"
     )

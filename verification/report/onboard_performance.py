@@ -1,6 +1,7 @@
 """The page of `aisfuel performance`."""
 
 from collections.abc import Mapping
+from statistics import fmean
 from typing import Any, Literal
 
 import numpy as np
@@ -61,7 +62,7 @@ def headline(performance: Performance) -> Banner:
             "use it: give --reference or --docking."
         )
     if not last:
-        mean = np.mean(list(loss.daily_percent.values()))
+        mean = fmean(loss.daily_percent.values())
         return Banner(f"Mean speed loss of {_percent(mean)}", text, "blue")
     end = last[-1]
     label = f"Speed loss of {_percent(end['end_loss_percent'])} on {day(end['end_time'])}"
