@@ -2,8 +2,8 @@
 
 usage: python -m tests.benchmarks.gaps FOLDER [HOUR ...]
 
-FOLDER has `ships.csv`, `reported.csv` and `ais/*.csv` with `imo` and `time` columns. A cut starts at each given
-hour of the week (default 10, 60 and 110), counted from the midnight before the first record.
+FOLDER has `ships.csv`, `reported.csv` and `ais/*.csv` with `imo` and `time` columns. A cut starts
+at each given hour of the week (default 10, 60 and 110), from the midnight before the first record.
 The truth is the estimate from the whole track. A ship that stays in port is not scored.
 """
 

@@ -6,7 +6,10 @@ import pytest
 from tests.benchmarks.noaa import imo_number
 from tests.track.harness import SHIP, Estimate, at, northward
 
-NAMES = ["static", "stated", "dated", "sold", "named", "alongside", "misnamed", "typo", "twin", "other_twin", "silent"]
+NAMES = (
+    *("static", "stated", "dated", "sold", "named", "alongside", "misnamed", "typo"),
+    *("twin", "other_twin", "silent"),
+)
 IMO = {name: imo_number(n) for n, name in enumerate(NAMES)}
 MMSI = {name: 440_100_000 + 10 * n for n, name in enumerate(NAMES)}
 STRANGER = imo_number(900)

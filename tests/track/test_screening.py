@@ -1,4 +1,4 @@
-"""Each rule of screening, on synthetic tracks whose right outcomes follow from how they are made."""
+"""Each rule of screening, on synthetic tracks whose outcomes follow from how they are made."""
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,7 @@ JUMPS = {
     "at the same second": (pd.concat([DAY, DAY[70:71].assign(lon=-40.0)]), 1),
     # The next fix is 20 minutes on, so this one reaches it; only the fix before refutes it.
     "near, at midnight": (changed(TWO_DAYS.drop(145), [144], lon=west(4.5 / 60)), 1),
+    "heard daily": (changed(northward(24 * 12, minutes=1440, lat=-40), [5], lon=west(7)), 1),
     "weeks, a day astray": (changed(WEEKS, range(200, 224), lon=west(20)), 24),
 }
 CASES = {name: track for name, (track, _) in JUMPS.items()} | {

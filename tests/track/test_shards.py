@@ -107,7 +107,7 @@ def test_a_growing_fleet_keeps_most_of_its_shards():
     work = pd.Series(100_000, index=range(9_000_000, 9_001_000))
     before = shards._groups(work, 1)
     assert sorted(imo for group in before for imo in group) == work.index.tolist()
-    assert max(map(len, before)) * 100_000 <= 2 * shards.SHARD_WORK
+    assert max(map(len, before)) * 100_000 <= shards.SHARD_WORK
     for grown in (work * 1.01, work.drop(9_000_123)):
         after = shards._groups(grown, 1)
         assert sum(group in before for group in after) >= 0.8 * len(before)

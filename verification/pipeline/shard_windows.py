@@ -27,7 +27,7 @@ from verification.track.tracklets import summarise
 WINDOW_RECORDS = 500_000
 _WORTH_KEEPING = 1 / 16  # of that: a smaller stored window is redone with the days that follow
 _LATE_DAYS = 2  # the next file may still add to these, so they get a window of their own
-_RECORDS_PER_MB = 6000
+_RECORDS_PER_MB = 7500
 
 
 @dataclass(frozen=True)

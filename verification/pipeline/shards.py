@@ -15,7 +15,7 @@ from schemas.settings import Settings
 from verification.errors import InputError
 from verification.fuel.model import FuelModel
 from verification.pipeline.shard_sums import stitch
-from verification.pipeline.shard_windows import settle_windows
+from verification.pipeline.shard_windows import WINDOW_RECORDS, settle_windows
 from verification.pipeline.shard_work import Shard, Work
 from verification.sql import connect
 from verification.store.content import key_of
@@ -28,10 +28,11 @@ __all__ = ["Plan", "Shard", "ShardResult", "plan", "run_shard"]
 
 log = logging.getLogger(__name__)
 
-# Work is counted in records. A shard has up to between once and twice SHARD_WORK.
-SHARD_WORK = 2_000_000
+# Work is counted in records. No shard of several ships has more than SHARD_WORK.
+SHARD_WORK = 3_500_000
 _WORTH_SHARING = 100_000
-_WORK_PER_SUM = 3  # an hourly row or a piece of a gap
+_WORK_PER_SUM = 6  # an hourly row or a piece of a gap
+_FULL_MEMORY_MB = 2048  # with less, the shards are smaller
 
 # Faults of the machine or the input, which no other grouping of the ships would escape.
 _NOT_A_SHIPS_FAULT = (
@@ -74,7 +75,8 @@ def plan(
     with connect(memory_mb=memory_mb, scratch=store.scratch / "plan") as con:
         claims, findings, problems = identify(con, folders, ships, mmsis, span)
     fleet = Shard("", store, span, sources, ships, claims, periods, models, settings)
-    groups = _groups(_work(ships, mmsis, claims), _WORTH_SHARING)
+    work = _work(ships, mmsis, claims) * max(_FULL_MEMORY_MB / settings.run.memory_mb, 1)
+    groups = _groups(work, _WORTH_SHARING)
     shards = [
         fleet.of(imos, f"ships-{number}-of-{len(groups)}")
         for number, imos in enumerate(groups, start=1)
@@ -82,18 +84,21 @@ def plan(
     return Plan(shards, findings, problems)
 
 
-def _work(ships: pd.DataFrame, mmsis: pd.DataFrame, claims: pd.DataFrame) -> "pd.Series[int]":
+def _work(ships: pd.DataFrame, mmsis: pd.DataFrame, claims: pd.DataFrame) -> "pd.Series[float]":
     """Each ship's work, in the order of the stored AIS, so that a group's records lie together."""
     own = claims.assign(hours=claims["records"].clip(upper=24)).groupby("imo")
     days = own["day"].max() - own["day"].min()
     work = own["records"].sum() + _WORK_PER_SUM * (own["hours"].sum() + 2 * days)
+    # A window is at least a day long, so a shard's busiest day must fit in one.
+    busiest = claims.groupby(["imo", "day"])["records"].sum().groupby("imo").max()
+    work = work.astype(float).clip(lower=busiest * SHARD_WORK / WINDOW_RECORDS)
     order = ships[["imo"]].assign(
         mmsi=ships["imo"].map(mmsis.groupby("imo")["mmsi"].min().combine_first(own["mmsi"].min()))
     )
     return work.reindex(order.sort_values(["mmsi", "imo"])["imo"], fill_value=0)
 
 
-def _groups(work: "pd.Series[int]", limit: float) -> list[list[int]]:
+def _groups(work: "pd.Series[float]", limit: float) -> list[list[int]]:
     """Halve the ships until each group is small enough.
 
     The cut is at a ship chosen by its hash, so it stays put as records and ships are added. The
@@ -104,11 +109,11 @@ def _groups(work: "pd.Series[int]", limit: float) -> list[list[int]]:
         return [imos]
     middle = range(max(int(np.ceil(len(imos) * 0.45)), 1), max(int(len(imos) * 0.55), 1) + 1)
     cut = min(middle, key=lambda n: key_of(imos[n]), default=len(imos) // 2)
-    return [
-        group
-        for half in (work.iloc[:cut], work.iloc[cut:])
-        for group in _groups(half, SHARD_WORK * (1 + int(key_of(half.index[0])[:2], 16) / 256))
-    ]
+    groups = []
+    for half in (work.iloc[:cut], work.iloc[cut:]):
+        lot = int(key_of("limit", int(half.index[0]))[:2], 16) / 256
+        groups += _groups(half, SHARD_WORK * (1 - lot / 3))
+    return groups
 
 
 def run_shard(shard: Shard, *, threads: int, memory_mb: int) -> ShardResult:

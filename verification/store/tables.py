@@ -8,6 +8,9 @@ import pandas as pd
 from schemas.table import Table, conform, sql_types
 from verification.sql import Connection, literal, parquet
 
+# Trying a large dictionary on every column of sums would take a third of the writing time.
+_OPTIONS = "COMPRESSION zstd, COMPRESSION_LEVEL 1, DICTIONARY_SIZE_LIMIT 64"
+
 
 def table_file(folder: Path, schema: Table) -> Path:
     return folder / f"{schema.name}.parquet"
@@ -21,7 +24,7 @@ def write_query(con: Connection, query: str, schema: Table, folder: Path) -> Non
         for name, sql in sql_types(schema).items()
     )
     target = literal(table_file(folder, schema))
-    con.execute(f"COPY (SELECT {columns} FROM ({query})) TO {target} (COMPRESSION zstd)")
+    con.execute(f"COPY (SELECT {columns} FROM ({query})) TO {target} ({_OPTIONS})")
 
 
 def write_frame(con: Connection, frame: pd.DataFrame, schema: Table, folder: Path) -> None:

@@ -53,7 +53,7 @@ class _Ship:
 
         def price(excess_nm: Floats) -> Floats:
             hours = self.settings.jump_hours + reluctance * excess_nm / self.top_speed_kn[0]
-            return np.where(excess_nm > 0, per_hour * hours, 0)
+            return np.where(excess_nm > 0, np.maximum(per_hour * hours, _TRIMMED + 0.5), 0)
 
         # Giving up records until the far side is in reach makes a jump no cheaper.
         step_price = np.nan_to_num(price(step_excess_nm), posinf=0)

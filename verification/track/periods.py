@@ -51,8 +51,9 @@ def span_of(year: int, periods: pd.DataFrame) -> Span:
 
 def stretch(periods: pd.DataFrame, keys: Ints) -> Ints:
     """How many starts and ends of periods each `ship_second` has passed: odd inside a period."""
-    bounds = periods[["start_us", "end_us"]].to_numpy()
-    return np.searchsorted(ship_second(periods[["imo"]], bounds).ravel(), keys, side="right")
+    imo, *ends_us = (periods[name].to_numpy() for name in ("imo", "start_us", "end_us"))
+    bounds = ship_second(imo, ends_us).T.ravel()
+    return np.searchsorted(bounds, keys, side="right")
 
 
 def ship_second(imo: ArrayLike, time_us: ArrayLike) -> Ints:
