@@ -80,8 +80,8 @@ def test_a_faulty_row_is_named(figures, what):
     assert what in message
 
 
-def with_a_gap(rows, first_gap_day="2024-03-01", last="2024-04-01"):
-    edges = pd.to_datetime(["2024-01-01", first_gap_day, last, "2025-01-01"])
+def with_a_gap(rows, last="2024-04-01"):
+    edges = pd.DatetimeIndex(["2024-01-01", "2024-03-01", last, "2025-01-01"])
     days = (edges[1:] - edges[:-1]).days
     voyages = [
         {"imo": IMO, "voyage": i + 1, "start_time": edges[i], "end_time": edges[i + 1]}
@@ -105,6 +105,11 @@ def test_a_voyage_with_a_gap_is_left_out_on_both_sides(edges):
     assert (row.ais_distance_nm, row.reported_distance_nm) == approx((335 * DAY_NM,) * 2)
     assert row.expected_low_t == approx(0.8 * 335 * DAY_T)
     assert "1 of 3 voyages" in result.said["voyages_left_out"]
+
+
+def test_a_row_across_a_cut_widens_the_range():
+    row = with_a_gap(log(march_t=1.3), last="2024-04-01 06:00").row
+    assert row.expected_low_t == approx((0.8 * 335 - 0.25) * DAY_T, abs=0.01)
 
 
 @pytest.mark.parametrize("rows", [[], log()[:100], log(MONTHS[::6])])

@@ -127,6 +127,22 @@ def test_the_weather_estimate_improves_the_expectation():
     assert (rows.expected_fuel_t / rows.reported_fuel_t - 1).abs().mean() < 0.04  # 0.13 without
 
 
+@pytest.mark.parametrize("method", ["cube", "auto"])
+def test_no_blank_or_zero_anywhere_breaks_a_fleet(method):
+    tables = fleet(130)
+    fixed = ("imo", "in_register", "estimable", "start_time", "end_time", "period_hours")
+    required = ("hours", "distance_nm", "coverage", "uncovered_hours")
+    places = [(name, key) for name in tables for key in tables[name][0] if key not in fixed]
+    changes = [(*place, None) for place in places if place[1] not in required]
+    changes += [(n, key, 0) for n, key in places if not isinstance(tables[n][0][key], str)]
+    for number, (name, key, value) in enumerate(changes):
+        tables[name][number][key] = value
+    results = Outcome(method, **tables).all
+    assert "comparison_failed" not in set(results.findings["code"])
+    assert not results.findings["message"].str.contains(r"\b(?:nan|inf|None)\b").any()
+    assert not np.isinf(results.verdicts.select_dtypes(float)).any(axis=None)
+
+
 def test_a_large_fleet_is_calibrated_in_pools(monkeypatch):
     monkeypatch.setattr(calibration, "_LARGEST_POOL", 100)
     monkeypatch.setattr(calibration, "_SPLIT_POOL", 70)

@@ -51,9 +51,10 @@ def read_ship_year_table(path: Path, settings: InputSettings, *, with_fuel: bool
             for row, text in flags[flags.notna() & ~flags.isin(list(_FLAGS))].items()
         ]
     )
+    is_total = rows["ship_id"].str.fullmatch(r"(grand |sub)?totals?|sum", case=False)
     types = rows["ship_type"].dropna().unique()
     rows = rows.assign(
-        usable_as_peer=flags.map(_FLAGS),
+        usable_as_peer=flags.map(_FLAGS).mask(is_total, False),
         ship_type=rows["ship_type"].map({text: _ship_type(text) for text in types}),
     )
     return replace(table, frame=conform(rows.assign(ship_id=_ids(rows)), PEER_YEARS))

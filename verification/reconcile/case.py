@@ -36,6 +36,8 @@ class Case:
     voyages: int = 0
     assumed: Sequence[str] = ()
     processed: bool = True
+    straddling_t: float = 0.0
+    """With voyages left out: the fuel of the log that may be on the wrong side of a cut."""
 
     @property
     def imo(self) -> int:

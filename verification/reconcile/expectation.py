@@ -193,6 +193,9 @@ def allow_for_unseen(
         low_t *= 1 - main_share * share * max(share - settings.filled_margin, 0)
         high_t += _sailing_through_gaps_t(case)
         basis += f" It allows for {amount(activity['filled_hours'], 'h')} of filled gaps."
+    if case.straddling_t:
+        low_t, high_t = low_t - case.straddling_t, high_t + case.straddling_t
+        basis += f" It allows for {amount(case.straddling_t)} logged across the ends of voyages."
     if _has_uncovered(case):
         high_t += activity["uncovered_hours"] * most_t_per_hour(case)
         hours = amount(activity["uncovered_hours"], "h")

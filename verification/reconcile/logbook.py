@@ -272,7 +272,8 @@ def leave_out_gaps(
     shares = _shares(log, spans)
     kept = shares <= 0.5
     kept_t = fuel_t[kept].sum()
-    if not np.minimum(shares, 1 - shares) @ fuel_t < settings.max_straddling_share * kept_t:
+    straddling_t = float(np.minimum(shares, 1 - shares) @ fuel_t)
+    if not straddling_t < settings.max_straddling_share * kept_t:
         return refused("the log's rows do not follow the voyages closely enough")
 
     def kept_share(column: str) -> float:
@@ -288,5 +289,6 @@ def leave_out_gaps(
         f"{gaps.sum()} of {len(gaps)} voyages have a gap in AIS and are left out on both sides: "
         f"{amount(fuel_t.sum() - kept_t)} of the reported {amount(mass_t)} is not compared."
     )
-    compared = replace(case, activity={**case.activity, **less, **none_filled}, reports=reports)
+    activity = {**case.activity, **less, **none_filled}
+    compared = replace(case, activity=activity, reports=reports, straddling_t=straddling_t)
     return compared, [case.finding("voyages_left_out", "note", message)]

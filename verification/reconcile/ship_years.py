@@ -1,6 +1,5 @@
 """Each ship's year as the peer calibration sees it, and what the calibration makes of it."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -111,7 +110,7 @@ def with_peers(
             ask,
         )
         for column, field in _MENDED.items()
-        if not math.isclose(result[column], case.ship[field])
+        if abs(result[column] - case.ship[field]) > 0
     ]
     return expected, notes
 

@@ -148,8 +148,8 @@ def _open(file: _File, papers: _Papers, settings: Settings) -> None:
             file.compared, notes = leave_out_gaps(case, book, rules)
             file.findings += notes
         if case.seen:
-            file.findings += against_ais.check_distance(file.compared, rules)
-            file.findings += against_ais.check_hours(file.compared, rules)
+            file.findings += against_ais.check_distance(case, rules)
+            file.findings += against_ais.check_hours(case, rules)
             file.findings += model_notes(case, rules)
             file.ship_year = file.compared_year = ship_year(case, file.findings, rules)
         if file.compared is not case:
