@@ -8,7 +8,7 @@ import pytest
 
 import aisfuel
 from tests.report.fleet import FORMULA, KOREAN, NAMES, NORDIC, SCRIPT, SILENT, write_fleet
-from verification.report.results import rows
+from verification.report.results import current_run_id, rows
 from verification.store.decisions import record
 from verification.store.layout import Store
 from verification.store.views import open_store
@@ -34,7 +34,7 @@ def test_a_decision_is_recorded_during_a_run_and_shows_everywhere(folder, cli):
 
     assert "Desk 4" in page(folder, SCRIPT) and "&lt;b&gt;BDNs" in page(folder, SCRIPT)
     reports = folder / "reports"
-    assert "accepted by the verifier" in (reports / "fleet-2025.html").read_text(encoding="utf-8")
+    assert "Accepted by the verifier" in (reports / "fleet-2025.html").read_text(encoding="utf-8")
     with (reports / "fleet-2025.csv").open(encoding="utf-8-sig") as file:
         decided = {row["imo"]: row["decision"] for row in csv.DictReader(file) if row["decision"]}
     assert decided == {str(SCRIPT): "accepted"}
@@ -50,6 +50,7 @@ def test_decisions_are_only_added_survive_runs_and_go_stale_with_their_ships_inp
     (first,) = (folder / "store/decisions").iterdir()
     before = first.read_bytes()
     cli("decide", SCRIPT, KOREAN, "accepted", "--reason", "answered")
+    past = current_run_id(folder / "store", [], None)
     write_fleet(folder, main_fuel_t={SCRIPT: 170})
     aisfuel.verify(folder)
 
@@ -63,6 +64,10 @@ def test_decisions_are_only_added_survive_runs_and_go_stale_with_their_ships_inp
     assert "Stale" not in page(folder, KOREAN)
     status, _, err = cli("report", SCRIPT, "--format", "statement")
     assert status == 2 and "inputs have changed" in err
+
+    cli("report", SCRIPT, "--run", past)
+    assert "Past run" not in page(folder, SCRIPT)
+    assert b"Past run" in (folder / f"reports/run-{past}/ships/{SCRIPT}-2025.html").read_bytes()
 
 
 def test_decisions_at_the_same_moment_are_all_kept(folder):

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 import typst
 
+from schemas.settings.report import ReportSettings
 from tests.report.fleet import (
     CUBE_FUEL_T,
     FORMULA,
@@ -20,12 +21,21 @@ from tests.report.fleet import (
     TYPST,
 )
 from verification.report import pdf, write, xlsx
+from verification.report.html import write_html
+from verification.report.letters import statement_of_compliance
+from verification.report.results import current_run_id, open_run, read_ships
+from verification.report.ship import ship_document
 from verification.sql import connect
 
 
 def read_csv(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return {int(row["imo"]): row for row in csv.DictReader(file)}
+
+
+def read_ship(folder, imo):
+    with open_run(folder / "store", current_run_id(folder / "store", [], None)) as (con, run):
+        return next(read_ships(con, run, [imo]))
 
 
 def words(path):
@@ -42,10 +52,26 @@ def test_a_ships_page_gives_the_figures_and_marks_what_is_assumed(verified):
     assert str(verified) not in text
 
 
+def test_a_ship_that_ais_did_not_see_is_not_compared_with_zero(verified):
+    text = words(verified / f"reports/ships/{SILENT}-2025.html")
+    assert "Distance reported 50,000 nm No AIS figure" in text
+
+
+def test_the_iso_estimate_is_split_by_cause(verified, tmp_path):
+    ship = read_ship(verified, FORMULA)
+    parts = {"calm": 160, "wind": 14, "waves": 30, "current": -6, "depth": 2, "fuel": 200}
+    ship.activity.update({f"iso_{key}_t": t for key, t in parts.items()}, iso_weather_hours=180)
+    text = words(write_html(ship_document(ship), tmp_path / "iso.html"))
+    assert (
+        "Calm, deep water 160.0 80.0% Wind 14.0 7.0% Waves 30.0 15.0% Current −6.0 −3.0% "
+        "Shallow water 2.0 1.0% Main engine 200.0 100.0% There was weather for 75% of the hours"
+    ) in text
+
+
 def test_only_a_filled_gap_is_drawn_dashed(verified):
     def dashed(imo):
         page = (verified / f"reports/ships/{imo}-2025.html").read_text(encoding="utf-8")
-        return "stroke-dasharray" in page
+        return "stroke-dasharray=" in page
 
     assert dashed(TYPST) and not dashed(SCRIPT)
 
@@ -112,7 +138,7 @@ def test_appendix_ix_has_what_was_reported_and_nothing_assumed(folder, cli):
     assert [ships[SCRIPT][key] for key in keys] == expected
 
 
-@pytest.mark.parametrize("imo", [SCRIPT, TYPST, NORDIC, SILENT])
+@pytest.mark.parametrize("imo", [SCRIPT, TYPST, FORMULA])
 def test_pdf_prints_the_name_and_a_block_to_sign(folder, cli, pdf_text, caplog, imo):
     assert cli("report", imo, "--format", "pdf", "--out", "sent")[0] == 0
     text = pdf_text(folder / f"sent/ships/{imo}-2025.pdf")
@@ -128,9 +154,12 @@ def test_a_korean_name_prints(folder, cli, pdf_text):
     assert pdf_text(folder / f"reports/ships/{KOREAN}-2025.pdf").startswith(NAMES[KOREAN])
 
 
-def test_without_fonts_nordic_prints_and_korean_names_the_font(folder, cli, monkeypatch, caplog):
+def test_without_fonts_nordic_prints_and_korean_names_the_font(
+    folder, cli, monkeypatch, caplog, pdf_text
+):
     monkeypatch.setattr(pdf, "_fonts", lambda: typst.Fonts(include_system_fonts=False))
     assert cli("report", NORDIC, "--format", "pdf")[0] == 0 and not caplog.text
+    assert pdf_text(folder / f"reports/ships/{NORDIC}-2025.pdf").startswith(NAMES[NORDIC])
     assert cli("report", KOREAN, "--format", "pdf")[0] == 0
     assert "install Noto Sans CJK" in caplog.text
 
@@ -172,6 +201,25 @@ def test_a_page_that_fails_costs_no_other_and_leaves_no_old_page(folder, cli, mo
     assert cli("report")[0] == 0
     assert len(list(folder.glob("reports/ships/*.html"))) == len(NAMES) - 1
     assert f"The page of IMO {TYPST} failed" in words(folder / "reports/fleet-2025.html")
+
+
+@pytest.mark.xdist_group("sample")
+def test_every_ship_of_the_sample_gets_a_small_page_with_its_ports(sample):
+    pages = {int(path.name[:7]): path for path in sample.out.glob("ships/*-2025.html")}
+    assert set(pages) == set(sample.verdicts.index)
+    assert max(path.stat().st_size for path in pages.values()) < 500_000
+    busiest = "SELECT imo, mode(to_port) AS port FROM voyages GROUP BY imo ORDER BY -count(*)"
+    imo, port = sample.query(busiest).iloc[0]
+    assert port in words(pages[imo]) and "Voyages, summed by route" in words(pages[imo])
+
+
+def test_a_statement_leaves_the_cii_open_when_the_company_states_another(verified):
+    ship = read_ship(verified, SILENT)
+    accepted = {"decision": "accepted", "stale": False, "decided_by": "desk", "decided_at": START}
+    ship.decisions.append(accepted)
+    ship.reported[0]["attained_cii"] = 4.2
+    text = repr(statement_of_compliance(ship, ReportSettings()))
+    assert "the company states 4.20, and 4.79" in text and "was 4." not in text
 
 
 def test_a_store_alone_gives_a_report(verified, cli, tmp_path):

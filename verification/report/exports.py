@@ -26,7 +26,10 @@ _OF_THE_REPORT = (
     *FUEL_PARTS,
     *("shore_power_kwh", "laden_distance_nm", "transport_work", "attained_cii", "cii_rating"),
 )
-_OF_THE_CHECK = ("required_cii", "verdict", "decision", "decision_stale")
+_OF_THE_CHECK = (
+    *("required_cii", "reported_cii", "reported_rating"),
+    *("verdict", "decision", "decision_stale"),
+)
 
 
 def as_csv(names: Sequence[str], records: Iterable[Row]) -> str:

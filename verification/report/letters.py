@@ -101,7 +101,7 @@ def statement_of_compliance(ship: ShipYear, settings: ReportSettings) -> Documen
         f"The ship's attained annual operational CII under regulation 28 was {cii}.",
         f"Its operational carbon intensity is rated {rating}.",
         "If it is rated E, or D for a third year running, a corrective action plan is in its "
-        "SEEMP:  ☐ yes  ☐ not required.",
+        "SEEMP:\n☐ yes     ☐ not required",
     ]
     # Regulation 9.12. Part of a year may be a transfer, whose Statement runs from its own issue.
     expiry = f"31 May {year + 2}" if whole_year else _TO_FILL
@@ -119,7 +119,7 @@ def statement_of_compliance(ship: ShipYear, settings: ReportSettings) -> Documen
     blocks: list[Block] = [
         Text(
             "Issued under MARPOL Annex VI, by authority of the Government of "
-            f"{settings.state or _TO_FILL}, by {settings.administration or _TO_FILL}."
+            f"{settings.state or _TO_FILL}\nby {settings.administration or _TO_FILL}"
         ),
         Table("", [], "nl", [[name, value or _TO_FILL] for name, value in particulars]),
         Text("This is to declare:", "strong"),

@@ -41,7 +41,11 @@ def run_section(run: Run) -> Section:
         Text(
             f"Run {run.run_id} of {moment(run.created_at)} UTC, by aisfuel {run.version}. "
             f"Method “{run.method}”: {METHODS[run.method]}. "
-            + (f"Settings changed: {changed}." if changed else "The settings are the defaults.")
+            + (
+                f"Settings other than the defaults: {changed}."
+                if changed
+                else "The settings are the defaults."
+            )
         ),
         Table("Input files", ["Kind", "File", "Rows", "Unreadable", "SHA-256"], "llrrh", inputs),
         Table(

@@ -97,7 +97,7 @@ class ShipYear:
         asked = [finding["request"] for finding in urgent or self.findings if finding["request"]]
         if self.verdict["verdict"] == "not_reported":
             asked = [f"The ship's report for {self.run.year}, or the reason why none is due."]
-        return list(dict.fromkeys(asked))
+        return list(dict.fromkeys(f"{request.rstrip('.')}." for request in asked))
 
     def given(self, field: str) -> Any:
         """A particular as the register gives it; None for one that the run assumed."""

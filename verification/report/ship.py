@@ -38,6 +38,7 @@ from verification.report.terms import (
 from verification.report.words import BLANK, amount, day, figure, moment, percent, ratio
 
 _REQUESTS_ON_TOP = 2
+_UNSEEN_TO_MENTION = 0.05
 _SIGNATURE = Section(
     "Verifier's conclusion",
     [
@@ -99,15 +100,29 @@ def _verdict(ship: ShipYear) -> Section:
         expected_t, low_t, high_t = expected
         blocks.append(Gauge(verdict["reported_fuel_t"], expected_t, low_t, high_t, look.colour))
     limits = CONSISTENT_MEANS if verdict["verdict"] == "consistent" else LIMITS
-    notes = f"{limits} {energy_note(ship)}".strip()
-    return Section("", [*blocks, _facts(verdict), Text(notes, "small")])
+    notes = [limits, energy_note(ship)]
+    unseen = ratio(ship.activity.get("uncovered_hours"), ship.activity.get("period_hours")) or 0
+    if _UNSEEN_TO_MENTION < unseen < 1 and None not in expected:
+        notes.append(
+            f"Nothing is known of {percent(unseen)} of the period. That time raises the top of "
+            "the range, not the expected figure."
+        )
+    return Section(
+        "", [*blocks, _facts(verdict, unseen), Text(" ".join(filter(None, notes)), "small")]
+    )
 
 
-def _facts(verdict: Row) -> Facts:
+def _facts(verdict: Row, unseen: float) -> Facts:
+    """A percentage is given only where both figures cover about the same time."""
+
     def against(label: str, reported: str, other: str, unit: str, source: str) -> Fact:
         times = ratio(verdict[reported], verdict[other])
-        note = "" if verdict[other] is None else f"{source} {amount(verdict[other], unit)}"
-        if times is not None:
+        note = f"{source} {amount(verdict[other], unit)}"
+        if verdict[other] is None or unseen >= 1:
+            note = "no AIS figure"
+        elif unseen > _UNSEEN_TO_MENTION:
+            note += " in the time seen"
+        elif times is not None:
             note = f"{percent(times - 1, sign=True)} against {note}"
         return Fact(label, amount(verdict[reported], unit), note[:1].upper() + note[1:])
 
@@ -137,7 +152,9 @@ def _findings(ship: ShipYear) -> Section:
             finding["request"] or "",
             urgent,
         )
-        for finding in ship.findings
+        for finding in sorted(
+            ship.findings, key=lambda f: f["severity"] == "note" and not f["request"]
+        )
         for urgent in [finding["severity"] == "review"]
     ]
     return Section(

@@ -198,8 +198,8 @@ def reconciliation_section(ship: ShipYear) -> Section:
         ("Main engine and boiler fuel for each hour sailed", "fuel_t_per_hour", 3, "t/h"),
     ]
     rows = [
-        [name, figure(verdict[key], *form)]
-        for name, key, *form in figures
+        [name, figure(verdict[key], decimals, unit)]
+        for name, key, decimals, unit in figures
         if verdict[key] is not None
     ]
     if rows:

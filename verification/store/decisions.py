@@ -1,7 +1,8 @@
 """The verifier's decisions. Each recording is a new file, and no file is ever changed."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from datetime import UTC, datetime
 from typing import Any
 
@@ -13,13 +14,13 @@ from verification.store.views import write_catalog
 DECISIONS = ("accepted", "corrected", "rejected")
 
 
-@contextmanager
-def deciding(store: Store) -> Iterator[None]:
-    """Keep other decisions out. This is not a run's lock, so a run holds no decision up."""
+def deciding(store: Store) -> AbstractContextManager[object]:
+    """Keeps other decisions out. This is not a run's lock, so a run holds no decision up."""
     from filelock import FileLock
 
-    with FileLock(store.root / "decisions.lock"):
-        yield
+    if not os.access(store.root, os.W_OK):  # an archived store still gives its reports
+        return nullcontext()
+    return FileLock(store.root / "decisions.lock")
 
 
 def record(
