@@ -59,7 +59,7 @@ class Lexicon:
         cf = float(stated[1].replace(",", ".")) if stated and stated[1] else None
         if key(text) not in self.names:
             text = _OVD_LETTER.sub(lambda letter: _LETTERS[letter[0].lower()], text)
-            text = _ASIDE.sub(" ", _CF.sub(" ", text) if stated and "(" in text else text)
+            text = _ASIDE.sub(" ", _CF.sub(" ", text) if stated and (cf or "(" in text) else text)
         found = None if re.search(r"[%$€]", text) else self._split(key(text))
         whole = bool(found)
         if not found:

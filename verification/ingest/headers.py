@@ -40,22 +40,27 @@ _UNITS: dict[str, dict[str, float]] = {
     "m": {"m|metre|metres|meter|meters": 1, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft|feet": 0.3048},
     "m²": {"m2|sqm": 1},
     "m³": {"m3|cbm": 1},
-    "kW": {"kw": 1, "mw": 1000, "ps|cv|마력": KW_PER_PS, "hp|bhp|shp": KW_PER_HP},
+    "kW": {
+        "kw": 1,
+        "mw": 1000,
+        "ps|cv|metric hp|metric horsepower|마력": KW_PER_PS,
+        "hp|bhp|shp|horsepower": KW_PER_HP,
+    },
     "kWh": {"kwh": 1, "mwh": 1000},
     "t": {_TONNES: 1, "kg": 0.001, "long tons": 1.0160469},
     "t/day": _FUEL_RATES,
     "kg/h": {names: size * 1000 / 24 for names, size in _FUEL_RATES.items()},
-    "g/kWh": {"g/kwh": 1, "g/psh": 1 / KW_PER_PS, "g/hph|g/bhph": 1 / KW_PER_HP},
+    "g/kWh": {"g/kwh": 1, "kg/kwh": 1000, "g/psh": 1 / KW_PER_PS, "g/hph|g/bhph": 1 / KW_PER_HP},
     "MJ/kg": {"mj/kg": 1, "kj/kg": 0.001},
     "h": {"h|hr|hrs|hour|hours|hh:mm|h:mm|hh:mm:ss|시간": 1, "min|minutes": 1 / 60, "days": 24},
-    "deg": {"deg|degree|degrees|dd|decimal degrees|n|e|deg n|deg e|wgs84|도": 1},
+    "deg": {"deg|degree|degrees|dd|decimal degrees|n|e|deg n|deg e|wgs84|도": 1, "arcmin": 1 / 60},
 }
 _ZONE_SUFFIXES = ("utc", "gmt", "kst", "jst", "local", "lt")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # Words in brackets that say nothing about the unit.
 _REMARK = re.compile(
     r"|s|cf\d*|if.*|optional|required|total|all|mcr|atmcr|ratedpower|rated|moulded|molded|summer"
-    r"|design|overground|true|ais|reported|annual|over130kw|mean"
+    r"|design|service|overground|true|ais|reported|annual|over130kw|mean"
 )
 
 
@@ -174,7 +179,8 @@ def is_unit(text: str) -> bool:
 def split_header(header: str) -> tuple[str, tuple[str, ...]]:
     """A header's words outside brackets, and what each bracket holds."""
     header = unicodedata.normalize("NFKC", header)
-    return _BRACKETS.sub(" ", header), tuple(w.strip() for w in _BRACKETS.findall(header))
+    remarks = (w.strip() for bracket in _BRACKETS.findall(header) for w in bracket.split(", "))
+    return _BRACKETS.sub(" ", header), tuple(remarks)
 
 
 @cache

@@ -1,12 +1,13 @@
 """Numbers and identifiers as people type them."""
 
-import math
 import re
 from collections.abc import Iterable
 
 BLANKS = ("", "-", "--", "–", "—", "n/a", "n.a.", "n.a", "na", "nan", "nat", "null", "none", "\\n")
 BLANKS += ("unknown", "undefined", "not available", "not applicable", "<na>", "#n/a", "해당없음")
+BLANKS += ("nil",)
 
+_LARGEST = 1e100  # sums and products of such figures are still finite
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _WITH_MARK = {
@@ -57,7 +58,7 @@ def read_number(text: str, decimal: str | None) -> float:
         decimal = "."
     if decimal:
         digits = re.sub(rf"[^\d{decimal}eE+-]", "", text).replace(",", ".")
-        if _PLAIN.fullmatch(digits) and math.isfinite(value := float(digits)):
+        if _PLAIN.fullmatch(digits) and abs(value := float(digits)) < _LARGEST:
             return value
     raise ValueError("is not a number")
 
@@ -66,21 +67,23 @@ def split_engines(text: str) -> list[tuple[int, str]]:
     """The count and power of each kind of engine in `2 x 4000 + 900`; none for a lone figure."""
     terms = [
         re.fullmatch(r"(?:([1-9]) ?[x×*] ?)?(\d[^x×*]*?)(?: ?[x×*] ?([1-9]))?", term.strip(), re.I)
-        for term in re.split(r"(?<![eE])\+", text)
+        for term in re.split(r"(?<![eE])\+|;", text)
     ]
     engines = [(int(term[1] or term[3] or 1), term[2]) for term in terms if term]
     return engines if len(engines) == len(terms) and engines != [(1, text)] else []
 
 
 def read_duration(text: str) -> float | None:
-    """Hours from `4077:21`, `4,077:21:30` or `4077 h 21 min`; None for any other form."""
+    """Hours from `4077:21`, `4,077:21:30`, `169 days 21:21` or `4077 h 21 min`; else None."""
+    days = re.match(r"(\d{1,4}) ?d(?:ays?)?,? ", text)
     match = re.fullmatch(
         r"(\d{1,3}(?:[,. ]\d{3})|\d{1,6}) ?(?::|h|hrs?) ?([0-5]?\d)(?::([0-5]\d)| ?m| ?mins?)?",
-        text,
+        text[days.end() :] if days else text,
     )
     if not match:
         return None
-    return int(re.sub(r"\D", "", match[1])) + int(match[2]) / 60 + int(match[3] or 0) / 3600
+    hours = int(re.sub(r"\D", "", match[1])) + (24 * int(days[1]) if days else 0)
+    return hours + int(match[2]) / 60 + int(match[3] or 0) / 3600
 
 
 def read_imo(text: str) -> int:

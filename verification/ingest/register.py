@@ -29,6 +29,7 @@ _SPEEDS = ("max_speed_kn", "service_speed_kn")
 _LARGE = ("gt", "dwt", "main_engine_kw")
 # These change with an MMSI, so a ship's rows may differ in them. The latest row counts.
 _LABELS = ("name", "company", "call_sign", "port_of_registry")
+_FIGURE = r"[\d.,' x+]+\D{0,6}"
 _REQUEST = "The ship's particulars, to correct the register"
 
 
@@ -61,15 +62,18 @@ def register_columns() -> tuple[Column, ...]:
 def read_register(path: Path, settings: InputSettings) -> Register:
     """The ships in `path`: in a workbook, those of every sheet that has a register's columns."""
     sheets = _sheets(path, settings)
-    frames, findings, problems = [], [], []
+    frames, findings = [], []
+    problems = [problem for cells in sheets for problem in _drop_rows_without_ship(cells)]
     for cells in sheets:
-        problems += _drop_rows_without_ship(cells)
         frame = _typed(cells)
         frames.append(frame)
+        imos = frame["imo"].dropna().to_dict() if cells.faults else {}
         findings += [
-            Finding(int(imo), "unreadable_particular", "note", f"{f}. It was not used.", _REQUEST)
+            Finding(
+                imos[f.row], "unreadable_particular", "note", f"{f}. It was not used.", _REQUEST
+            )
             for f in cells.faults
-            if pd.notna(imo := frame["imo"].get(f.row))
+            if f.row in imos
         ]
     faults = [fault for cells in sheets for fault in cells.faults]
     if any(fault.column == "imo" for fault in faults):
@@ -81,7 +85,7 @@ def read_register(path: Path, settings: InputSettings) -> Register:
     mmsis = rows[rows["mmsi"].notna()].filter(list(MMSIS.columns)).drop_duplicates()
     return Register(
         conform(ships, REGISTER),
-        conform(mmsis.sort_values(list(mmsis)), MMSIS),
+        conform(mmsis.sort_values(list(MMSIS.columns)), MMSIS),
         findings + conflicts,
         problems,
         [describe(cells, "register") for cells in sheets],
@@ -130,6 +134,11 @@ def _drop_rows_without_ship(cells: Cells) -> Iterator[Problem]:
 def _typed(cells: Cells) -> pd.DataFrame:
     """The columns that the sheet has, with what cannot be trusted left blank."""
     shifted = [fault.row for fault in cells.faults]
+    for name, matches in cells.candidates.items():
+        if len(matches) > 1 and matches[0].column.kind == "number" and matches[0].rank > 0:
+            # `Main engine` may hold the maker's name, with the power under `kW`.
+            numeric = (m for m in matches if cells.text[m.position].str.fullmatch(_FIGURE).any())
+            cells.matches[name] = next(numeric, matches[0])
     parsers: dict[str, Callable[[str], Any]] = {
         "imo": numbers.read_checked_imo if cells.settings.imo_check_digit else numbers.read_imo,
         "built": _read_year,
@@ -159,7 +168,7 @@ def _typed(cells: Cells) -> pd.DataFrame:
 
 def _read_year(text: str) -> int:
     """From a year, or a date of build in any order."""
-    if year := re.search(r"(?<!\d)(1[,. ]?[89]\d\d|2[,. ]?0\d\d)(?:\d\d){0,2}(?!\d)", text):
+    if year := re.search(r"(?<!\d)(1\W?[89]\d\d|2\W?0\d\d)(?:\d\d){0,2}(?!\d)", text):
         return int(re.sub(r"\D", "", year[1]))
     raise ValueError("is not a year such as 2010")
 

@@ -172,9 +172,15 @@ def _under_header(
         if score > best[0]:
             best, headers = (score, index, index), cells
         below = grid[index + 1] if index + 1 < len(grid) else []
-        if _may_be_header(below) and below != cells and sum(map(bool, cells)) > 1:
-            stacked = _stack(cells, below, recognise)
-            units = all(is_unit(cell.strip("()[]")) for cell in below if cell not in ("", "-"))
+        if (
+            (_may_be_header(below) or _are_units(below))
+            and below != cells
+            and sum(map(bool, cells)) > 1
+        ):
+            units = _are_units(below) and all(
+                any(cells[i : i + 1]) for i, c in enumerate(below) if c
+            )
+            stacked = _with_units(cells, below) if units else _stack(cells, below, recognise)
             if recognise(stacked) > max(best[0], recognise(below)) or (units and best[1] == index):
                 best, headers = (recognise(stacked), index, index + 1), stacked
     labels = [cells[0] for cells in grid]
@@ -186,8 +192,24 @@ def _under_header(
     return Sheet(name, headers, chain(head[last + 1 :], rows), line, delimiter, title)
 
 
+def _are_units(cells: Sequence[str]) -> bool:
+    """True if most are units. One that is not known must be told, not taken for data."""
+    filled = [cell.strip("()[]") for cell in cells if cell not in ("", "-")]
+    known = [cell for cell in filled if is_unit(cell) or "yyyy" in cell.lower()]
+    return 3 * len(known) >= max(2 * len(filled), 1) and not any(
+        re.search(r"\d{3}", c) for c in filled
+    )
+
+
+def _with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
+    return [
+        f"{name} ({unit.strip('()[]')})" if name and unit not in ("", "-") else name
+        for name, unit in zip_longest(names, units, fillvalue="")
+    ]
+
+
 def _stack(upper: Sequence[str], lower: Sequence[str], recognise: Recognise) -> list[str]:
-    """One header from two rows: groups over names, or names over units."""
+    """One header from two rows: groups over names, with units under the names that stand alone."""
     headers, group = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         group = top or (group if bottom else "")

@@ -168,8 +168,8 @@ class Cells:
         return pd.DataFrame(frame, self.text.index)
 
     def _refuse_twins(self, match: Match) -> None:
-        for other in self.candidates[match.column.name][1:]:
-            alike = (other.rank, other.stated) == (match.rank, match.stated)
+        for other in self.candidates[match.column.name]:
+            alike = other is not match and (other.rank, other.stated) == (match.rank, match.stated)
             if alike and not self.text[other.position].equals(self.text[match.position]):
                 raise InputError(
                     f"{self.name}: columns {match.position + 1} and {other.position + 1} are both "

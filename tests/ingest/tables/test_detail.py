@@ -186,9 +186,7 @@ def test_stock_from_a_log_balances_its_deliveries(tmp_path):
         [NOTES, STOCK],
         [NOTES, f"imo,date,HFO ROB\n{A},2023-12-31,400\n{A},2024-06-01,77\n{A},2025-01-01,480"],
         [NOTES, f"imo,year,HFO opening stock,HFO closing stock\n{A},2024,400,480"],
-        [
-            f"imo,year,Fuel,Opening ROB,Bunkered,Debunkered,Closing ROB\n{A},2024,HFO,400,7500,100,480"
-        ],
+        [f"imo,year,Fuel,Opening,Bunkered,Debunkered,Closing ROB\n{A},2024,HFO,400,7500,100,480"],
         [NOTES, f"imo,year,HFO opening,HFO bunkered,HFO closing\n{A},2024,400,7400,480"],
         [
             f"IMO,Date,Type,Fuel type,Quantity (MT)\n{A},2024-01-01,Opening stock,HFO,400\n"
@@ -221,6 +219,28 @@ def test_fuel_from_bunker_notes_and_stock(tmp_path, texts):
     assert found.reported["hfo_t"][0] == 400 + 7500 - 100 - 480
     sums = found.bunkers.groupby("kind")["mass_t"].sum().to_dict()
     assert (sums, codes(found)) == ({"opening": 400, "delivery": 7400, "closing": 480}, [])
+
+
+def test_a_delivery_without_its_mass_is_refused(tmp_path):
+    with pytest.raises(InputError, match="row 2, column 'Mass': is blank"):
+        reports(tmp_path, NOTES.replace("7500", ""), STOCK)
+
+
+def test_stock_without_deliveries(tmp_path):
+    stated = reports(tmp_path, f"imo,year,HFO,HFO opening,HFO closing\n{A},2024,7320,400,480")
+    assert stated.bunkers.empty  # else the verdict would find it out of balance
+    assert codes(reports(tmp_path, STOCK)) == ["stock_without_deliveries"]
+
+
+def test_a_note_listed_twice_is_kept_and_counts_once(tmp_path):
+    found = reports(tmp_path, NOTES + f"{A},N1,2024-02-10,10:00,RMG 380,7500,0.99", STOCK)
+    assert (len(found.bunkers), found.reported["hfo_t"][0]) == (5, 7320)
+
+
+def test_events_at_midnight_cover_the_day_before(tmp_path):
+    lines = [f"{A},2024-03-0{day},00:00,Noon,{20 * (day > 1)}" for day in (1, 2, 3)]
+    found = reports(tmp_path, "\n".join(["IMO,Date_UTC,Time_UTC,Event,ME_Consumption_HFO", *lines]))
+    assert periods(found.reported) == [("2024-03-01", "2024-03-03")]
 
 
 def test_notes_give_the_fuel_of_a_report_of_distance(tmp_path):

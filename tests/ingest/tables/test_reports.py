@@ -48,6 +48,12 @@ REPORT = {"imo": A, "start_time": "2024-01-01", "end_time": "2025-01-01"} | {
         f"{YEAR},48250,4077.35,3700.5,250",
         f"IMO number,{A}\nStart date,2024-01-01\nEnd date,2024-12-31\nDistance travelled,48250\n"
         "Hours underway,4077:21\nHFO (t),3700.5\nMDO (t),250",
+        f"{KEYS},distance,hours,HFO,MDO\n{YEAR},48250,169 days 21:21:00,3700.5,\n{YEAR},,,nil,250",
+        f"{KEYS},Ship type,Distance,Hours,Quantity,Type\n"
+        f"{YEAR},Tanker,48250,4077.35,3700.5,HeavyFuel\n"
+        f"{YEAR},Tanker,48250,4077.35,250,DieselGasOil",
+        f"{KEYS},Fuel type,Distance,Hours,HFO Cf 3.114,MDO (t/yr),Total\n"
+        f"{YEAR},HFO,48250,4077.35,3700.5,250,3950.5",
         f"{KEYS},distance,hours,HFO at sea,HFO in port,MDO,MDO not under way,HFO price\n"
         f"{A},2024-01-01 00:00:00,2024-12-31 23:59:59,48250,4077.35,3600,100.5,250,90,600",
         f"{KEYS},distance,hours,HSFO,RMG 180,Total HFO,MDO (m3),MDO (t)\n"
@@ -119,11 +125,24 @@ def test_other_fuels_have_their_cf_by_mass(tmp_path):
 
 @pytest.mark.parametrize(
     "header",
-    ["Superfuel consumption", "XYZ (t)", "ammonia_t", "HFO (m3)", "HFO 2023", "HFO/MDO", "LPG"],
+    [
+        "Superfuel consumption",
+        "XYZ (t)",
+        "ammonia_t",
+        "HFO (m3)",
+        "HFO 2023",
+        "HFO/MDO",
+        "LPG",
+        "Ammonia",
+        "HFO (no scrubber)",
+        "HFO used over time",
+        "Fuel oil (t)",
+        "Other (VLSFO)",
+    ],
 )
 def test_what_looks_like_fuel_is_not_dropped(tmp_path, header):
     text = f"{KEYS},mdo_t,{header}\n{YEAR},5,100"
-    with pytest.raises(InputError, match=r"aisfuel\.toml") as error:
+    with pytest.raises(InputError, match=r"aisfuel\.toml|in tonnes") as error:
         reports(tmp_path, text)
     assert repr(header) in str(error.value)
     assert figures(reports(tmp_path, text, ignore_columns=[header]).reported) == [{"mdo_t": 5}]

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from operator import attrgetter
 from pathlib import Path
 
 import pandas as pd
@@ -70,7 +71,8 @@ def read_reports(paths: Sequence[Path], settings: InputSettings) -> Reports:
     if sheets and not faults and not any(s.has_fuel or s.fuel.untyped for s in sheets):
         raise sheets[0].missing("hfo_t or another fuel")
     # Deliveries come first, since a log may name its fuel by the delivery note.
-    deliveries, rows, notes = [], [], {}
+    deliveries, rows = [], []
+    notes: dict[tuple[int, str], FuelName] = {}
     for sheet in sorted(sheets, key=lambda sheet: not sheet.is_deliveries):
         with _gathering(faults):
             sheet.check_columns()
@@ -83,7 +85,7 @@ def read_reports(paths: Sequence[Path], settings: InputSettings) -> Reports:
                 found, layout = read_rows(sheet, notes, remarks)
                 rows.append(found)
             readings.append(describe(sheet.cells, layout))
-        faults += sorted(dict.fromkeys(sheet.cells.faults), key=lambda fault: fault.row)
+        faults += sorted(dict.fromkeys(sheet.cells.faults), key=attrgetter("row"))
     refuse(faults)
     reported, log, bunkers = assemble(rows, deliveries, remarks)
     return Reports(

@@ -6,7 +6,7 @@ A stated report comes first, then the sum of the log, then the balance of the bu
 import pandas as pd
 
 from schemas.findings import Finding
-from verification.ingest.reports.bunkers import balances, gather_bunkers, note_lone_deliveries
+from verification.ingest.reports.bunkers import balances, gather_bunkers, note_half_balances
 from verification.ingest.reports.columns import OTHER_FUEL
 from verification.ingest.reports.logs import covered, is_detail, summed, tidy_log
 from verification.ingest.reports.periods import DAY, TICK
@@ -53,7 +53,7 @@ def assemble(
             list(zip(reported["imo"], reported["year"], strict=True))
         )
         reported = pd.concat([_with_fuel_of(reported, burnt), burnt[alone]], ignore_index=True)
-        note_lone_deliveries(bunkers, reported, remarks)
+        note_half_balances(bunkers, reported, burnt[alone], remarks)
     return reported.sort_values(["imo", "start_time", "end_time"], kind="stable"), log, bunkers
 
 

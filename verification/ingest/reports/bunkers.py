@@ -37,6 +37,15 @@ def read_deliveries(sheet: ReportSheet, remarks: Remarks) -> pd.DataFrame:
     rows = pd.DataFrame({"imo": sheet.ships(), "date": sheet.calendar.days()})
     rows = rows.assign(note_number=cells.column("note_number"), source_row=rows.index)
     masses = read_masses(cells, sheet.fuel.masses, rows["imo"], {})
+    given = (
+        pd.DataFrame(dict(enumerate(masses.tonnes.values())), rows.index)
+        .notna()
+        .any(axis="columns")
+    )
+    blamed = {fault.row for fault in cells.faults}
+    for row in rows.index[~given & (rows["note_number"].notna() | bool(sheet.row_names))]:
+        if row not in blamed:
+            cells.fault(row, sheet.fuel.masses[0].match, "is blank; give the tonnes")
     if cells.faults or not masses.tonnes:
         return pd.DataFrame(columns=_COLUMNS)
     sheet.note_doubts(masses.doubts, rows.assign(year=rows["date"].dt.year), remarks)
@@ -77,8 +86,7 @@ def _signed(entries: pd.DataFrame) -> pd.DataFrame:
         mass_t=entries["mass_t"].mask(off, -entries["mass_t"].abs()),
         kind=entries["kind"].mask(off, "delivery"),
     )
-    nothing = (entries["kind"] == "delivery") & (entries["mass_t"] == 0)
-    return entries[entries["mass_t"].notna() & ~nothing]
+    return entries[entries["mass_t"].notna()]
 
 
 def gather_bunkers(
@@ -90,7 +98,11 @@ def gather_bunkers(
         return pd.DataFrame(columns=_COLUMNS)
     rows = pd.concat(entries, ignore_index=True).reindex(columns=_COLUMNS)
     rows = pd.concat([rows, *_log_stock(log, rows[rows["kind"] == "delivery"])], ignore_index=True)
+    # A report's stock cannot be balanced if nothing says what was delivered, even that it was 0.
+    delivery = rows["kind"] == "delivery"
+    rows = rows[(rows["rank"] == _NOTES) | rows["imo"].isin(rows["imo"][delivery])]
     rows = _at_year_ends(rows)
+    rows = rows[(rows["kind"] != "delivery") | (rows["mass_t"] != 0)]
     year = rows["date"].dt.year.rename("year")
     same = rows.groupby(["imo", year, "kind"])["rank"]
     rows = rows[rows["rank"] == same.transform("min")]
@@ -99,9 +111,8 @@ def gather_bunkers(
         (rows["kind"] == "closing") & (rows["date"] < dates.transform("max"))
     )
     rows = rows[~inner]
-    # Two barges may bring the same amount on one day, but not under one number or in two files.
+    # Two barges may bring the same amount on one day, but two files give the same delivery twice.
     entry = ["imo", "date", "kind", "fuel", "mass_t"]
-    rows = rows[rows["note_number"].isna() | ~rows.duplicated([*entry, "note_number"])]
     again = rows.groupby([*entry, "source_file"]).cumcount()
     return rows[~rows[entry].assign(again=again).duplicated()].sort_values(entry)
 
@@ -179,6 +190,8 @@ def balances(bunkers: pd.DataFrame) -> pd.DataFrame:
     }
     rows = rows.join(pd.DataFrame(ends).dropna(), on=ship_year, how="inner")
     rows = rows[(rows["date"] >= rows["start_time"]) & (rows["date"] < rows["end_time"])]
+    repeated = rows.duplicated(["imo", "date", "kind", "fuel", "mass_t", "note_number"])
+    rows = rows[~repeated | rows["note_number"].isna()]
     kinds = rows.groupby([*ship_year, "fuel", "kind"])["mass_t"].sum().unstack()
     kinds = kinds.reindex(columns=["opening", "delivery", "closing"])
     burnt = (kinds["opening"] + kinds["delivery"].fillna(0) - kinds["closing"]).round(9)
@@ -188,15 +201,25 @@ def balances(bunkers: pd.DataFrame) -> pd.DataFrame:
     return reports.reset_index().assign(collection_method="bunker delivery notes")
 
 
-def note_lone_deliveries(bunkers: pd.DataFrame, reported: pd.DataFrame, remarks: Remarks) -> None:
-    """Deliveries without stock are no report, and the verifier must hear why."""
-    reporting = set(zip(reported["imo"], reported["year"], strict=True))
-    for imo, year in sorted(
-        set(zip(bunkers["imo"], bunkers["date"].dt.year, strict=True)) - reporting
-    ):
+def note_half_balances(
+    bunkers: pd.DataFrame, reported: pd.DataFrame, derived: pd.DataFrame, remarks: Remarks
+) -> None:
+    """Deliveries without stock are no report, and stock without deliveries is a doubtful one."""
+
+    def ship_years(rows: pd.DataFrame) -> set[tuple[int, int]]:
+        years = rows["year"] if "year" in rows else rows["date"].dt.year
+        return set(zip(rows["imo"], years, strict=True))
+
+    for imo, year in sorted(ship_years(bunkers) - ship_years(reported)):
         message = (
             "There are bunker notes, but no report. The fuel burnt follows from the notes only "
             "with the opening and the closing stock of every fuel."
         )
         request = "The report, or the tank readings at both ends of the period."
         remarks.add(year, Finding(imo, "bunkers_without_stock", "note", message, request))
+    for imo, year in sorted(
+        ship_years(derived) - ship_years(bunkers[bunkers["kind"] == "delivery"])
+    ):
+        message = "The fuel is the fall in stock alone, since no delivery is listed."
+        request = "The bunker delivery notes."
+        remarks.add(year, Finding(imo, "stock_without_deliveries", "note", message, request))

@@ -1,7 +1,7 @@
 """Which of a sheet's columns hold fuel, and whose, and of what kind."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from schemas.fuels import FUELS
@@ -18,6 +18,8 @@ _REMEDY = (
     "Name it as in `hfo_t` or `main_hfo_t`; or, under [input] in aisfuel.toml, give its fuel in "
     "`fuels`, its column in `columns`, or list it in `ignore_columns`"
 )
+_NOT_UNDERSTOOD = f"looks like fuel, but is not understood. {_REMEDY}"
+_NAMING = ("type", "note")
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class FuelColumn:
 
     @property
     def match(self) -> Match:
-        if self.role in ("type", "note"):
+        if self.role in _NAMING:
             return Match(Column("fuel", "text"), self.position, self.header, -1, ())
         unit = tuple(self.phrase.all("unit")[:1])
         return Match(Column(self.name, unit="t"), self.position, self.header, -1, unit)
@@ -68,47 +70,65 @@ class FuelColumns:
 
 def find_fuel_columns(cells: Cells, taken: Collection[int]) -> FuelColumns:
     """Among the columns not `taken`. One that looks like fuel and is not understood is an error."""
-    settings = cells.settings
-    known = lexicon(settings.fuels)
-    ignored = {key(header) for header in settings.ignore_columns}
-    mapped = {key(header): name for name, header in settings.columns.items()}
-    columns, doubtful, explained = [], [], set()
-    for position, header in enumerate(cells.sheet.headers):
-        if position in taken or key(header) in ignored:
-            continue
-        phrase = known.parse(header)
-        if own := mapped.get(key(header)):
-            stated = tuple(word for word in phrase.words if word[0] == "unit")
-            phrase = known.parse(own)
-            phrase = replace(phrase, words=stated + phrase.words)
-        if phrase.all("other") or _is_about_fuel(phrase):
-            explained.add(position)
-        if phrase.all("other") or not _is_about_fuel(phrase):
-            continue
-        column = _column(cells, position, header, phrase)
-        if problem := _problem(column):
-            doubtful.append((column, problem))
-        else:
-            columns.append(column)
-    if "grade" in cells.matches and not any(column.role == "type" for column in columns):
+    columns = [
+        _column(cells, position, header, phrase)
+        for position, header, phrase in _phrases(cells, taken)
+        if phrase.all("other") or _is_about_fuel(phrase)
+    ]
+    asides = [column for column in columns if column.phrase.all("other")]
+    doubtful = [(c, problem) for c in columns if c not in asides and (problem := _problem(c))]
+    clear = [c for c in columns if c not in asides and not _problem(c)]
+    if "grade" in cells.matches and not any(column.role == "type" for column in clear):
         grade = cells.matches["grade"]
-        columns.append(_column(cells, grade.position, grade.header, known.parse("fuel type")))
-    namers = [column for column in columns if column.role in ("type", "note")]
-    figures = [_paired(column, namers) for column in columns if column not in namers]
-    masses, twins = _without_portions(cells, [c for c in figures if c.fuel or c.named_by])
+        clear.append(_column(cells, grade.position, grade.header, lexicon({}).parse("fuel type")))
+    figures = [_paired(column, clear) for column in clear if column.role not in _NAMING]
+    masses, clashes = _without_portions(cells, [c for c in figures if c.fuel or c.named_by])
     if {column.consumer for column in masses} == {"", "other"}:  # `Other (VLSFO)` may be a fuel
-        doubtful += [(c, "is unclear") for c in masses if c.consumer and c.header[-1] == ")"]
+        doubtful += [(c, _NOT_UNDERSTOOD) for c in masses if c.consumer and c.header[-1] == ")"]
+    read = {column.fuel for column in masses}
+    unexplained = [
+        c for c in asides if not _is_property(c) or (_names_fuel(c.phrase) and c.fuel not in read)
+    ]
+    doubtful += [
+        (c, _NOT_UNDERSTOOD)
+        for c in unexplained
+        if _names_fuel(c.phrase)
+        and not _is_property(c)
+        and (c.fuel not in read or c.role or c.phrase.all("unit"))
+    ]
     slots = {column.slot for column in masses}
     errors = [
-        f"{cells.name}, column {column.header!r} {problem}. {_REMEDY}."
-        if "`fuels" not in problem
-        else f"{cells.name}, column {column.header!r} {problem}."
-        for column, problem in doubtful + twins
+        f"{cells.name}, column {column.header!r} {problem}."
+        for column, problem in doubtful + clashes
         if holds_figures(cells, column.position)
         and not (column.phrase.one("unit") == "volume" and column.slot in slots)
     ]
     untyped = [column for column in figures if not (column.fuel or column.named_by)]
+    explained = {column.position for column in columns if column not in unexplained}
     return FuelColumns(masses, untyped, errors, explained)
+
+
+def _phrases(cells: Cells, taken: Collection[int]) -> Iterator[tuple[int, str, Phrase]]:
+    """What each header says, or the name that the user maps to it, in the header's unit."""
+    known = lexicon(cells.settings.fuels)
+    ignored = {key(header) for header in cells.settings.ignore_columns}
+    mapped = {key(header): name for name, header in cells.settings.columns.items()}
+    for position, header in enumerate(cells.sheet.headers):
+        if position not in taken and key(header) not in ignored:
+            phrase = known.parse(header)
+            if name := mapped.get(key(header)):
+                unit = tuple(word for word in phrase.words if word[0] == "unit")
+                phrase = replace(known.parse(name), words=unit + known.parse(name).words)
+            yield position, header, phrase
+
+
+def _is_property(column: FuelColumn) -> bool:
+    return "property" in column.phrase.all("other")
+
+
+def _names_fuel(phrase: Phrase) -> bool:
+    strong = (name for name in phrase.all("name") if not _WEAK_NAME.fullmatch(name))
+    return any(strong) or bool(phrase.all("unlisted"))
 
 
 def holds_figures(cells: Cells, position: int) -> bool:
@@ -124,7 +144,7 @@ def _is_about_fuel(phrase: Phrase) -> bool:
         plain & ({"fuel", "amount", "total"} if phrase.whole else {"fuel"})
         or "burnt" in phrase.all("role")
         or {"t", "kg"}.intersection(phrase.all("unit"))
-        or any(not _WEAK_NAME.fullmatch(name) for name in phrase.all("name"))
+        or _names_fuel(phrase)
     )
 
 
@@ -149,32 +169,35 @@ def _column(cells: Cells, position: int, header: str, phrase: Phrase) -> FuelCol
 def _problem(column: FuelColumn) -> str:
     phrase = column.phrase
     if not phrase.whole or len(set(phrase.all("consumer"))) > 1 or len(phrase.all("index")) > 1:
-        return "looks like fuel, but is not understood"
+        return _NOT_UNDERSTOOD
+    if phrase.all("unlisted"):
+        return name_the_fuel(column.header)
     if phrase.one("unit") == "volume":
-        return "is a volume, and fuel is needed in tonnes"
+        return "is a volume. Give the fuel in tonnes"
     if column.fuel and not column.fuel.fuel:
         return name_the_fuel(phrase.one("name").upper(), "may be one of several fuels")
     return ""
 
 
-def _paired(column: FuelColumn, namers: list[FuelColumn]) -> FuelColumn:
+def _paired(column: FuelColumn, columns: list[FuelColumn]) -> FuelColumn:
     """A quantity takes its fuel from the nearest column that is its own, or is everyone's."""
+    namers = [other for other in columns if other.role in _NAMING]
+    roles = column.phrase.all("role")
     if column.fuel:  # `ME_Consumption_O` has its `ME_Consumption_O_type`
         own = [n for n in namers if (n.fuel, n.consumer) == (column.fuel, column.consumer)]
-        own = [n for n in own if n.phrase.all("role")[:-1] == column.phrase.all("role")]
+        own = [n for n in own if n.phrase.all("role")[:-1] == roles]
     else:
-        plain = [n for n in namers if not n.fuel and "stock" not in n.phrase.all("role")]
-        plain = [n for n in plain if "fuel" in n.phrase.all("plain")] or plain
-        own = [n for n in plain if (n.consumer, n.index) == (column.consumer, column.index)]
-        if column.role not in ("", "burnt") or (column.index and "note" not in _roles(column)):
-            own = [n for n in own if n.role == "type"]
-        own = own or [n for n in plain if n.role == "type" and not n.consumer and not n.index]
+        namers = [n for n in namers if not n.fuel and "stock" not in n.phrase.all("role")]
+        if any(other.fuel and other.slot[0] == column.slot[0] for other in columns):
+            # Beside a column for each fuel, a `Fuel type` is the ship's, and this is their sum.
+            namers = [n for n in namers if n.role == "note" or n.index]
+        if column.slot[0] != "burnt" or (column.index and "note" not in roles):
+            namers = [n for n in namers if n.role == "type"]
+        namers = [n for n in namers if "fuel" in n.phrase.all("plain")] or namers
+        own = [n for n in namers if (n.consumer, n.index) == (column.consumer, column.index)]
+        own = own or [n for n in namers if n.role == "type" and not n.consumer and not n.index]
     before = [n for n in own if n.position < column.position]
     return replace(column, named_by=before[-1] if before else next(iter(own), None))
-
-
-def _roles(column: FuelColumn) -> list[str]:
-    return column.phrase.all("role")
 
 
 def _without_portions(
@@ -195,7 +218,9 @@ def _without_portions(
         if twin is column or not holds_figures(cells, twin.position):
             kept.append(column)
         elif not cells.text[twin.position].equals(cells.text[column.position]):
-            clashes.append((column, f"says the same as {twin.header!r}, with other figures"))
+            clashes.append(
+                (column, f"says the same as {twin.header!r}, with other figures. {_REMEDY}")
+            )
     return kept, clashes
 
 

@@ -10,16 +10,15 @@ from verification.ingest.reports.periods import DAY, TICK, year_of
 from verification.ingest.reports.sheet import ASK_FOR_CORRECTION, Remarks
 from verification.ingest.reports.sums import FUEL_COLUMNS, add_up, differ, present, total
 
-_HOUR = pd.Timedelta(hours=1)
 _MOST_REPORTS = 12  # in a year and a sheet; more are days or voyages
-_CLOCK_CHANGE = 1.5 * _HOUR
+_CLOCK_CHANGE = pd.Timedelta(minutes=90)
 _SHIP_YEAR = ["imo", "year"]
 _PERIOD = ["imo", "start_time", "end_time"]
 
 
 def is_detail(rows: pd.DataFrame) -> "pd.Series[bool]":
     """True for the rows of a log: days, voyages, and the months or quarters behind a report."""
-    detail = rows["logged"].astype(bool)
+    detail: pd.Series[bool] = rows["logged"].astype(bool)
     if not rows.duplicated(_SHIP_YEAR).any():
         return detail
     stated = rows[~detail]
@@ -37,7 +36,8 @@ def is_detail(rows: pd.DataFrame) -> "pd.Series[bool]":
     apart = ~whole.groupby([*keys, stated["source_file"]]).transform("any")
     behind = ~whole & whole.groupby(keys).transform("any") & (count > 1)
     behind &= agree | apart | (count > 3)
-    return detail | behind.reindex(rows.index, fill_value=False)
+    detail |= behind.reindex(rows.index, fill_value=False)
+    return detail
 
 
 def _wholes_and_parts(
@@ -58,7 +58,7 @@ def tidy_log(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     rows["year"] = year_of(rows)
     figures = present(rows, (*_PERIOD, *TRAVEL, *FUEL_COLUMNS, "event"))
     repeated = rows.duplicated(figures)
-    for (imo, year), count in rows[repeated].value_counts(_SHIP_YEAR).items():
+    for imo, year, count in rows[repeated].value_counts(_SHIP_YEAR).reset_index().to_numpy():
         message = f"Rows of the log that are given again, unchanged: {count:,}. They count once."
         remarks.add(year, Finding(imo, "log_repeated", "note", message))
     rows = _cut_at_new_year(_finest_log(rows[~repeated], remarks))
@@ -77,7 +77,7 @@ def _with_starts(rows: pd.DataFrame) -> pd.DataFrame:
     hours = events["hours_underway"] if "hours_underway" in events else pd.Series(0, events.index)
     sailed = pd.to_timedelta(hours.fillna(0).clip(0, 8784), unit="h").dt.round("s")
     # Without a stated duration, a long silence is missing rows rather than one long one.
-    least = end - sailed.clip(lower=DAY)
+    least = end - sailed.where(sailed > DAY, DAY)
     guess = previous.where(least - previous <= DAY / 2, least)
     guess = guess.mask(previous.isna() & ~(total(events) > 0), end)
     start = start.mask((start - previous).abs() <= _CLOCK_CHANGE, previous).fillna(guess)
@@ -118,7 +118,8 @@ def _finest_log(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
         kept[rank == level] = ~covered(rows[rank == level], rows[kept])
     left_out, twice = rows[~kept], rows[kept][covered(rows[kept], rows[~kept])]
     used_t = total(twice).groupby([twice["imo"], twice["year"]]).sum()
-    for (imo, year), other in left_out.groupby(_SHIP_YEAR):
+    for _, other in left_out.groupby(_SHIP_YEAR):
+        imo, year = other[_SHIP_YEAR].to_numpy()[0]
         other_t = total(other).groupby(other["source_file"]).sum()
         own_t = used_t.get((imo, year), 0)
         if differ(own_t, other_t.sum()) and differ(own_t, other_t).any():
@@ -151,9 +152,8 @@ def _cut_at_new_year(rows: pd.DataFrame) -> pd.DataFrame:
     at_edge = rows["start_time"].dt.is_year_start | rows["end_time"].dt.is_year_start
     count = rows.groupby(_SHIP_YEAR)["imo"].transform("size")
     short = rows["end_time"] - rows["start_time"] < 180 * DAY
-    return rows[
-        ~(at_edge & short & (count == 1) & (count.groupby(rows["imo"]).transform("max") > 1))
-    ]
+    lone: pd.Series[bool] = (count == 1) & (count.groupby(rows["imo"]).transform("max") > 1)
+    return rows.drop(rows.index[at_edge & short & lone])
 
 
 def summed(log: pd.DataFrame) -> pd.DataFrame:
@@ -170,7 +170,7 @@ def summed(log: pd.DataFrame) -> pd.DataFrame:
         log.groupby(_SHIP_YEAR)["end_time"].cummax().groupby([k[log.index] for k in keys]).shift()
     )
     overlap = reach - log["start_time"]
-    stretch = (~overlap.between(-_CLOCK_CHANGE, DAY)).cumsum()
+    stretch = (~overlap.between(-_CLOCK_CHANGE, DAY)).astype(int).cumsum()
     reports = add_up(log.drop(columns=present(log, ("attained_cii", "cii_rating"))), stretch)
     reports["rows"] = stretch.value_counts()
     for names, lacking in _blanks_that_matter(log, stretch):
@@ -184,7 +184,7 @@ def _blanks_that_matter(
     """Columns, and the rows whose blank in them makes their sum unknown. In port, blank is none."""
     travel = log.reindex(columns=list(TRAVEL))
     sailing = (travel > 0).any(axis="columns")
-    hours = (log["end_time"] - log["start_time"]) / _HOUR
+    hours = (log["end_time"] - log["start_time"]).dt.total_seconds() / 3600
     rate = total(log) / hours.where(hours > 0)
     at_sea = rate > rate.where(sailing).groupby(stretch).transform("median") / 2
     sailing |= at_sea & travel.isna().all(axis="columns")

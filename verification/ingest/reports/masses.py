@@ -113,8 +113,8 @@ def _by_fuel(
     keys.append(imo.fillna(0) * _is_by_note(column))
     rows: dict[tuple[str, FuelName], list[int]] = {}
     given = tonnes.dropna()
-    for found, places in given.groupby([k[given.index] for k in keys]).indices.items():
-        name, graded, viscosity, ship = found  # type: ignore[misc]
+    groups: dict[Any, Any] = given.groupby([k[given.index] for k in keys]).indices
+    for (name, graded, viscosity, ship), places in groups.items():
         try:
             if _is_by_note(column):
                 name, fuel = f"note {name}", _of_note(notes, ship, name)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from verification.ingest.times import EPOCH, Clock, has_time_of_day, settle_orde
 
 DAY = pd.Timedelta(days=1).as_unit("us")
 TICK = pd.Timedelta(1, "us").as_unit("us")
-_UTC = "datetime64[us, UTC]"
+_UTC: Final = "datetime64[us, UTC]"
 _MICROSECOND = timedelta(microseconds=1)
 _RANGE = re.compile(r" *[~\u2013\u2014] *| +(?:-|to|until) +|(?<=[./]\d{4})-(?=\d)", re.IGNORECASE)
 
@@ -73,7 +73,8 @@ class Calendar:
     def days(self) -> "pd.Series[Any]":
         """The day of each row of a list of deliveries."""
         name = "delivery_date" if self.has("delivery_date") else "date"
-        return self._moments(name, "")["day"].dt.tz_localize(None)
+        days: pd.Series[Any] = self._moments(name, "")["day"].dt.tz_localize(None)
+        return days
 
     def _range(self, imo: "pd.Series[Any]") -> tuple["pd.Series[Any]", "pd.Series[Any]"]:
         first, last = (
@@ -99,6 +100,7 @@ class Calendar:
     def _single(self, imo: "pd.Series[Any]") -> pd.DataFrame:
         moments = self._moments("date", "time")
         stamped = moments["timed"].any() or "elapsed_hours" in self.cells.matches
+        stamped |= self.has("time") and "event" in self.cells.matches
         if not (stamped and (moments["clocked"].any())):
             return pd.DataFrame({"start_time": moments["day"], "end_time": moments["day"] + DAY})
         elapsed = pd.to_timedelta(self.cells.column("elapsed_hours").clip(0, 8784), unit="h")

@@ -7,14 +7,16 @@ import pandas as pd
 
 from schemas.findings import Finding, Problem
 from schemas.fuels import FUELS
+from schemas.reported import FUEL_TOTALS
 from verification.errors import InputError
-from verification.ingest.reports.columns import EXTRAS, OTHER_FUEL, TRAVEL
+from verification.ingest.reports.columns import EXTRA_SUMS, EXTRAS, OTHER_FUEL, TRAVEL
 from verification.ingest.reports.fuel_columns import holds_figures
 from verification.ingest.reports.masses import Notes, read_masses, read_tonnes
 from verification.ingest.reports.periods import DAY, year_of
 from verification.ingest.reports.sheet import ASK_FOR_CORRECTION, Remarks, ReportSheet
 from verification.ingest.reports.sums import add_up, differ, present, total, with_totals
 
+_PERIOD = ("imo", "start_time", "end_time", "event")
 _METHODS = {"1": "bunker delivery notes", "2": "flow meters", "3": "tank monitoring"}
 _LONGEST_DAY_HOURS = 26  # a ship's day, with the clocks put back
 
@@ -50,7 +52,7 @@ def read_rows(sheet: ReportSheet, notes: Notes, remarks: Remarks) -> tuple[pd.Da
     _check_total_rows(sheet, rows, remarks)
     _check_untyped(sheet, with_totals(rows), remarks)
     _check_unread(sheet, remarks)
-    if sheet.row_names:
+    if sheet.row_names or rows.duplicated(present(rows, _PERIOD)).any():
         rows = _one_row_a_period(sheet, rows, remarks)
     return with_totals(rows).assign(logged=form == "single"), _layout(sheet, form)
 
@@ -87,7 +89,7 @@ def _with_balances(sheet: ReportSheet, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _with_other_fuel(sheet: ReportSheet, rows: pd.DataFrame) -> pd.DataFrame:
     """The Cf and calorific value of the other fuel, from their columns or the fuel's header."""
-    others = [name for name in rows if str(name).endswith("other_t")]
+    others = [name for name in rows.columns if name.endswith("other_t")]
     if not others:
         return rows
     burnt = total(rows, others) > 0
@@ -119,8 +121,9 @@ def _check_is_log(sheet: ReportSheet, rows: pd.DataFrame) -> None:
         return
     steps = rows.drop_duplicates(["imo", "end_time"]).sort_values("end_time")
     step = steps.groupby("imo")["end_time"].diff()
-    long = sheet.has("hours_underway") and rows["hours_underway"].median() > _LONGEST_DAY_HOURS
-    if long or not step.median() <= 2 * DAY:
+    hours = rows.get("hours_underway", pd.Series(dtype="float64")).dropna()
+    daily = hours.median() <= _LONGEST_DAY_HOURS if hours.any() else step.median() <= 2 * DAY
+    if not daily:
         raise InputError(
             f"{sheet.name}: the rows have one date each, but are not a ship's consecutive days. "
             "Give `start_date` and `end_date`; or, for bunker notes, head the date `Delivery date`."
@@ -171,7 +174,7 @@ def _remark_on_total(rows: pd.DataFrame, message: str, remarks: Remarks) -> None
 
 
 def _check_untyped(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> None:
-    """A column of all fuel, or all of a consumer's, may hold nothing that the others lack."""
+    """A column of all fuel, or all of a consumer's, must be the sum of those of each fuel."""
     for column in sheet.fuel.untyped:
         if column.role not in ("", "burnt") or column.share:
             continue
@@ -185,10 +188,16 @@ def _check_untyped(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> 
             )
             remarks.problems.append(Problem("column_not_read", message))
             continue
+        if column.index:  # one of several engines
+            continue
         stated, typed = read_tonnes(sheet.cells, column), total(rows, names).fillna(0)
         sheet.cells.used[column.position] = ("a check on the sum of the fuels", "t")
-        lacking = rows[(stated > typed) & differ(stated, typed)]
-        for _, ship in lacking.groupby(["imo", "year"]):
+        wrong = differ(stated, typed)
+        if sheet.has("elapsed_hours"):  # in OVD it may be the part from one delivery note
+            wrong &= stated > typed
+        if "total" not in column.phrase.all("plain") and 2 * wrong.sum() > stated.count():
+            raise InputError(sheet.which_fuel(column))  # as `Fuel oil` beside `Diesel oil`
+        for _, ship in rows[wrong].groupby(["imo", "year"]):
             row = ship.index[0]
             message = (
                 f"{sheet.name}, row {row}, column {column.header!r}: the total is "
@@ -216,29 +225,32 @@ def _check_unread(sheet: ReportSheet, remarks: Remarks) -> None:
 
 def _one_row_a_period(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     """Join a period's rows of each fuel or consumer. A fuel named again starts a new report."""
-    text = sheet.cells.text
-    period: list[Any] = [
-        rows[name] for name in present(rows, ("imo", "start_time", "end_time", "event"))
-    ]
-    apart = ("collection_method", "grade", "other_cf")
-    places = sheet.row_names + [
-        sheet.cells.matches[name].position for name in apart if sheet.has(name)
-    ]
-    again = rows.groupby(period + [text[place] for place in places], dropna=False).cumcount()
+    period: list[Any] = [rows[name] for name in present(rows, _PERIOD)]
+    if sheet.row_names:
+        apart = filter(sheet.has, ("collection_method", "grade", "other_cf"))
+        places = sheet.row_names + [sheet.cells.matches[name].position for name in apart]
+        names = [sheet.cells.text[place] for place in places]
+        again = rows.groupby(period + names, dropna=False).cumcount()
+    else:  # each row fills the column of its own fuel
+        burnt = with_totals(rows).reindex(columns=list(FUEL_TOTALS)).fillna(0) != 0
+        burnt["none"] = 2 * ~burnt.any(axis="columns")
+        twice = (burnt.groupby(period, dropna=False).transform("sum") > 1).any(axis="columns")
+        again = rows.groupby(period, dropna=False).cumcount() * twice
     groups = rows.groupby([*period, again], dropna=False).ngroup()
     joined = add_up(rows, groups)
-    for name in present(rows, (*TRAVEL, "shore_power_kwh", "laden_distance_nm", "transport_work")):
+    for name in present(rows, (*TRAVEL, *EXTRA_SUMS)):
         # These are the ship's, whether given once or again beside each fuel.
         highest = rows[name].groupby(groups).max()
         disputed = rows[name].mask(rows[name] == 0).groupby(groups).nunique() > 1
         joined[name] = highest.mask(rows[name].groupby(groups).min() < 0, joined[name]).mask(
             disputed
         )
-        for ship in joined[disputed[joined.index]].drop_duplicates(["imo", "year"]).itertuples():
+        ships = joined[disputed[joined.index]].drop_duplicates(["imo", "year"])
+        for ship in ships.to_dict("records"):
             message = (
-                f"{sheet.name}, row {ship.source_row}: the rows of one period give different "
+                f"{sheet.name}, row {ship['source_row']}: the rows of one period give different "
                 f"figures for `{name}`. None was used."
             )
-            finding = Finding(ship.imo, "unreadable_field", "note", message, ASK_FOR_CORRECTION)
-            remarks.add(ship.year, finding)
+            finding = Finding(ship["imo"], "unreadable_field", "note", message, ASK_FOR_CORRECTION)
+            remarks.add(ship["year"], finding)
     return joined

@@ -17,7 +17,7 @@ from verification.ingest import numbers
 from verification.ingest.headers import key, match_columns, missing_columns
 from verification.ingest.register import register_columns
 from verification.ingest.reports.columns import TRAVEL
-from verification.ingest.reports.fuel_columns import find_fuel_columns, holds_figures
+from verification.ingest.reports.fuel_columns import FuelColumn, find_fuel_columns, holds_figures
 from verification.ingest.reports.periods import Calendar
 from verification.ingest.tables import Cells
 from verification.ingest.vocabulary import TOTAL
@@ -59,7 +59,9 @@ class ReportSheet:
     @staticmethod
     def _may_be_fuel(header: str) -> bool:
         return bool(
-            re.fullmatch(r"(mainengines?|me|auxiliaryengines?|주기관)(m?t|kg|톤)?", key(header))
+            re.fullmatch(
+                r"type|(mainengines?|me|auxiliaryengines?|주기관)(m?t|kg|톤)?", key(header)
+            )
         )
 
     @property
@@ -101,21 +103,27 @@ class ReportSheet:
         named = {column.named_by.position for column in self.fuel.masses if column.named_by}
         headers = self.cells.sheet.headers
         names = {p for p, header in enumerate(headers) if re.search("name|port|suppl", key(header))}
-        return [p for p in self.cells.text if p not in figures | named | names]
+        return [p for p in range(len(headers)) if p not in figures | named | names]
 
     def check_columns(self) -> None:
         """Raise one error for what is wrong with the headers."""
         errors = list(self.fuel.errors)
         if not self.fuel.masses and not errors:
             errors = [
-                f"{self.name}, column {column.header!r} does not say which fuel it is. Add a "
-                f'column `Fuel type`, or set `columns = {{ hfo_t = "{column.header}" }}` under '
-                "[input] in aisfuel.toml."
+                self.which_fuel(column)
                 for column in self.fuel.untyped
                 if holds_figures(self.cells, column.position)
             ]
         if errors:
             raise InputError("\n".join(errors))
+
+    def which_fuel(self, column: FuelColumn) -> str:
+        name = f"{column.consumer}_hfo_t".removeprefix("_")
+        return (
+            f"{self.name}, column {column.header!r} does not say which fuel it is. Name the fuel "
+            f'in the header, or set `columns = {{ {name} = "{column.header}" }}` or '
+            "`ignore_columns` under [input] in aisfuel.toml."
+        )
 
     def missing(self, *names: str) -> InputError:
         return missing_columns(self.name, names, self.cells.sheet.headers)
@@ -187,7 +195,7 @@ class ReportSheet:
             for place in cells.unread()
             if place not in explained
             and key(cells.sheet.headers[place]) not in ignored
-            and holds_figures(cells, place)
+            and cells.text[place].str.fullmatch(r"-?[0.,]*[1-9][\d.,: ]*\D{0,6}").any()
         ]
 
     def note_doubts(
@@ -195,7 +203,9 @@ class ReportSheet:
     ) -> None:
         """A note for each ship and year with a fuel that its name only suggests."""
         ships = dict(zip(rows.index, zip(rows["year"], rows["imo"], strict=True), strict=True))
-        for year, imo, name, fuel in sorted({(*ships[row], *rest) for row, *rest in doubts}):
+        for (year, imo), name, fuel in sorted(
+            {(ships[row], name, fuel) for row, name, fuel in doubts}
+        ):
             message = (
                 f"{name} is taken as {FUELS[fuel].name}. The name does not fix the grade, which "
                 "the delivery note gives; the setting `fuels` changes it."

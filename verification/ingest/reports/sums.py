@@ -39,9 +39,11 @@ def with_totals(rows: pd.DataFrame) -> pd.DataFrame:
 
 def add_up(rows: pd.DataFrame, groups: "pd.Series[Any]") -> pd.DataFrame:
     """One row for each group: quantities summed, the other fuel's properties weighted by mass."""
-    summed = [name for name in rows if str(name).endswith("_t") or name in (*TRAVEL, *EXTRA_SUMS)]
+    summed = [
+        name for name in rows.columns if name.endswith("_t") or name in (*TRAVEL, *EXTRA_SUMS)
+    ]
     grouped = rows.groupby(groups, sort=False)
-    result = grouped[[name for name in rows if name not in summed]].first()
+    result = grouped[[name for name in rows.columns if name not in summed]].first()
     result[summed] = grouped[summed].sum(min_count=1).round(_DECIMALS)
     result["start_time"], result["end_time"] = (
         grouped["start_time"].min(),
