@@ -79,5 +79,7 @@ def wind_power_kw(hull: Hull, frame: pd.DataFrame, settings: OnboardSettings) ->
         np.abs(wrap_deg(angle_deg)),
     )
     power_kw = np.nan_to_num(resistance_n * ground_m_s / settings.propulsive_efficiency / 1000)
-    remedy = " Give the ship's own with --ships." if hull.assumed else ""
+    remedy = (
+        " A register with the ship's own figures (--ships) replaces them." if hull.assumed else ""
+    )
     return power_kw, f"The correction for wind assumes: {'; '.join(assumed)}.{remedy}"
