@@ -16,6 +16,13 @@ VIEWS = {
     "reported.BUNKERS runs.INPUTS ais.UNREADABLE findings.PROBLEMS",
     "Runs and decisions": "runs.RUNS runs.DECISIONS",
 }
+FILES = {
+    "Read by `curves` and `performance`": "onboard.ONBOARD_LOG onboard.REFERENCE_CURVES",
+    "Written by `curves`": "onboard.STEADY onboard.SCORES onboard.PROFILES onboard.CURVES "
+    "onboard.PREDICTIONS",
+    "Written by `performance`": "onboard.FILTERS onboard.DAILY_LOSSES onboard.VOYAGE_LOSSES "
+    "onboard.TRENDS onboard.INDICATORS onboard.RESPONSES onboard.SPEED_POWER",
+}
 NOTICE = "<!-- Made by `make docs` from `schemas/`. Edit the schemas, not this page. -->"
 
 
@@ -32,12 +39,13 @@ def data_dictionary():
     yield from (NOTICE, "", "# Data dictionary", "")
     yield "Every view also has `year` and `run_id`. A blank (NULL) means unknown, never zero."
     yield "The register's and the reports' own columns are those of `ships` and `reported`."
-    yield ""
-    for subject, names in VIEWS.items():
-        links = (f"[{schema.name}](#{schema.name})" for schema in schemas_of(names))
-        yield f"- {subject}: {', '.join(links)}"
+    for kind, groups in (("Views:", VIEWS), ("Files:", FILES)):
+        yield from ("", kind, "")
+        for subject, names in groups.items():
+            links = (f"[{schema.name}](#{schema.name})" for schema in schemas_of(names))
+            yield f"- {subject}: {', '.join(links)}"
     seen = {}
-    for schema in (schema for names in VIEWS.values() for schema in schemas_of(names)):
+    for schema in schemas_of(" ".join((VIEWS | FILES).values())):
         yield from ("", f"## {schema.name}", "", f"A row is {schema.description}.", "")
         yield from (row("Column", "Type", "Unit", "Meaning"), "|---|---|---|---|")
         repeated = {}

@@ -19,9 +19,9 @@ def run_until(folder, store, last_rename):
     renames = itertools.count(1)
 
     def watch(event, arguments):
-        if event == "os.rename" and store in Path(arguments[1]).parents:
-            if next(renames) == last_rename:
-                os.kill(os.getpid(), signal.SIGKILL)
+        in_store = event == "os.rename" and store in Path(arguments[1]).parents
+        if in_store and next(renames) == last_rename:
+            os.kill(os.getpid(), signal.SIGKILL)
 
     sys.addaudithook(watch)
     aisfuel.verify(folder, store=store, method="cube")
