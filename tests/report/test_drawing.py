@@ -10,7 +10,7 @@ from verification.report.gauge import lay_out_gauge
 from verification.report.maps import WIDTH, lay_out_map
 from verification.report.results import Track
 from verification.report.ship_track import spread_over
-from verification.report.words import amount, percent
+from verification.report.words import amount, at_least, percent
 
 
 @given(st.floats(-180, 180), st.floats(-720, 720), st.floats(-80, 80))
@@ -52,3 +52,4 @@ def test_a_blank_is_never_zero_and_a_small_figure_never_rounds_to_it():
     figures = [amount(value) for value in (None, float("nan"), 0, 0.412, -12.34, 1234.4)]
     assert figures == ["–", "–", "0", "0.412", "−12.3", "1,234"]
     assert percent(-0.0001, sign=True) == "0%"
+    assert [at_least(share, 1) for share in (0.4999, 0.57, 1)] == ["49.9%", "57.0%", "100.0%"]

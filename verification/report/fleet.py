@@ -20,7 +20,7 @@ from verification.report.html import render
 from verification.report.provenance import footer, run_section, standing
 from verification.report.results import Row, Run
 from verification.report.terms import LIMITS, VERDICTS, spelt
-from verification.report.words import BLANK, amount, count, figure, moment, percent, ratio
+from verification.report.words import BLANK, amount, at_least, count, figure, moment, percent, ratio
 
 _ROWS_AT_ONCE = 50
 _MARKS: dict[str, Literal["dots", "squares", "triangles"]] = {
@@ -105,7 +105,7 @@ def _ship_row(verdict: Row, link: str) -> ShipRow:
         amount(verdict["expected_fuel_t"]),
         "" if None in ends else " to ".join(map(amount, ends)),
         percent(None if times is None else times - 1, sign=True),
-        percent(verdict["coverage"]),
+        at_least(verdict["coverage"]),
         verdict["reported_rating"] or BLANK,
     )
 

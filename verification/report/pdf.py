@@ -17,6 +17,9 @@ from verification.report.plots import chart_svg
 
 log = logging.getLogger(__name__)
 
+# Controls and non-characters, which PDF/A forbids, and marks that would reverse the text after them.
+_UNPRINTABLE = re.compile(r"[\0-\t\v-\x1f\x7f-\x9f\ufeff\ufffe\uffff\u202a-\u202e\u2066-\u2069]")
+
 
 def write_pdf(document: Document, path: Path) -> Path:
     """Logs a warning that names a font to install, if the machine's fonts lack a character."""
@@ -42,7 +45,7 @@ def write_pdf(document: Document, path: Path) -> Path:
     try:
         pdf = compiler.compile(pdf_standards="a-2b")  # which refuses a character with no glyph
     except typst.TypstError as error:
-        if "could not be displayed" not in error.message:
+        if "PDF/A" not in error.message:
             raise
         log.warning(
             "%s has characters that no installed font can print. For Korean, Chinese and Japanese "
@@ -82,9 +85,8 @@ def _data(block: Block) -> dict[str, Any]:
 
 
 def _printable(value: object) -> object:
-    """Control characters, which neither a font nor XML has a place for, become spaces."""
     if isinstance(value, dict):
         return {key: _printable(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
         return [_printable(inner) for inner in value]
-    return re.sub(r"[\0-\t\v-\x1f\x7f-\x9f]", " ", value) if isinstance(value, str) else value
+    return _UNPRINTABLE.sub(" ", value) if isinstance(value, str) else value

@@ -35,7 +35,7 @@ from verification.report.terms import (
     spelt,
     worded,
 )
-from verification.report.words import BLANK, amount, day, figure, moment, percent, ratio
+from verification.report.words import BLANK, amount, at_least, day, figure, moment, percent, ratio
 
 _REQUESTS_ON_TOP = 2
 _UNSEEN_TO_MENTION = 0.05
@@ -131,7 +131,7 @@ def _facts(verdict: Row, unseen: float) -> Facts:
             against("Fuel reported", "reported_fuel_t", "expected_fuel_t", "t", "expected"),
             against("Distance reported", "reported_distance_nm", "ais_distance_nm", "nm", "AIS"),
             against("Hours reported", "reported_hours_underway", "ais_hours_underway", "h", "AIS"),
-            Fact("AIS coverage", percent(verdict["coverage"], 1), "of the period"),
+            Fact("AIS coverage", at_least(verdict["coverage"], 1), "of the period"),
         ]
     )
 

@@ -58,7 +58,7 @@ def energy_note(ship: ShipYear) -> str:
 
 def fuel_section(ship: ShipYear) -> Section:
     if total([ship.activity], *_IMO4_COLUMNS) is None:
-        return Section("Voyages", _voyages(ship.voyages))
+        return Section("Activity", _voyages(ship.voyages))
     blocks = [_by_month(ship), *_by_consumer(ship), *_by_cause(ship), *_voyages(ship.voyages)]
     return Section("Fuel by month, consumer and voyage", blocks)
 

@@ -67,7 +67,8 @@ def _map(ship: ShipYear) -> Map:
     for port, _ in Counter(port for port, _ in calls).most_common():
         at = min(int(np.searchsorted(track.start_s, there[port].timestamp())), len(track.lat) - 1)
         places.append(Place(port, track.lat[at], track.lon[at]))
-    return Map("Track, at about one position an hour, and ports of call", lines, places)
+    places = places or [Place("Last position", track.lat[-1], track.lon[-1])]
+    return Map("About one position an hour, and the ports of call", lines, places)
 
 
 def _legs(track: Track, chosen: npt.NDArray[np.bool_]) -> tuple[Floats, Floats]:

@@ -37,6 +37,12 @@ def percent(share: float | None, decimals: int = 0, *, sign: bool = False) -> st
     return digits if digits == BLANK else f"{digits}%"
 
 
+def at_least(share: float | None, decimals: int = 0) -> str:
+    """A percentage rounded down, so that a share just short of a limit does not meet it."""
+    steps = 10 ** (decimals + 2)
+    return percent(None if share is None else math.floor(share * steps + 1e-6) / steps, decimals)
+
+
 def day(when: date | None) -> str:
     """`5 Mar 2025`, whatever the machine's locale."""
     if when is None:
