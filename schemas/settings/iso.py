@@ -14,29 +14,29 @@ class IsoSettings(Section):
     """Edition of Holtrop and Mennen's formulas; Kim and Roh use the first."""
     waves: Literal["stawave2", "snnm", "stawave1"] = "stawave2"
     """Wave resistance. The STAWAVE methods give none beyond 45° of the bow; `snnm` does."""
-    gyradius_ratio: float = Field(0.25, ge=0.15, le=0.35)
+    gyradius_ratio: float = Field(default=0.25, ge=0.15, le=0.35)
     """Radius of gyration in pitch, over Lpp."""
-    transmission_efficiency: float = Field(0.99, gt=0.5, le=1)
+    transmission_efficiency: float = Field(default=0.99, gt=0.5, le=1)
     """Delivered power over brake power."""
     propeller_scale_correction: bool = False
     """Correct the B-series from model to full scale (ITTC 1978); Kim and Roh do not."""
     part_load_sfoc: bool = True
     """Vary the specific consumption with engine load, as IMO4 does."""
-    ballast_draught_ratio: float = Field(0.75, gt=0, le=1)
+    ballast_draught_ratio: float = Field(default=0.75, gt=0, le=1)
     """Below this share of the design draught the ship is in ballast."""
-    steerage_speed_kn: float = Field(3.0, ge=0, le=10)
+    steerage_speed_kn: float = Field(default=3.0, ge=0, le=10)
     """A slower ship may be drifting or at anchor, so the weather adds nothing to its fuel."""
-    min_depth_ratio: float = Field(1.2, ge=1)
+    min_depth_ratio: float = Field(default=1.2, ge=1)
     """Water is at least this many draughts deep: a depth grid misses dredged channels."""
-    deadweight_ratio_full: float = Field(0.85, gt=0.3, lt=1)
+    deadweight_ratio_full: float = Field(default=0.85, gt=0.3, lt=1)
     """Deadweight over displacement of a tanker or bulk carrier whose dimensions are missing."""
-    deadweight_ratio_fine: float = Field(0.72, gt=0.3, lt=1)
+    deadweight_ratio_fine: float = Field(default=0.72, gt=0.3, lt=1)
     """The same for a container or general cargo ship."""
-    length_beam_ratio: float = Field(6.0, ge=4, le=10)
+    length_beam_ratio: float = Field(default=6.0, ge=4, le=10)
     """Lpp over breadth, where either is missing."""
-    lpp_loa_ratio: float = Field(0.96, ge=0.8, le=1)
+    lpp_loa_ratio: float = Field(default=0.96, ge=0.8, le=1)
     """Lpp over the length overall, where either is missing."""
-    beam_draught_ratio: float = Field(2.6, ge=2, le=5)
+    beam_draught_ratio: float = Field(default=2.6, ge=2, le=5)
     """Breadth over design draught, where only the deadweight is known."""
     lcb_line_percent: tuple[float, float] = (8.80, -38.9)
     """Centre of buoyancy, in percent of the length forward of midships: a + b × Froude number."""
@@ -45,7 +45,7 @@ class IsoSettings(Section):
 
     speed_loss: Literal["resistance", "kwon"] = "resistance"
     """2002: speed loss from the added resistance, or from the wind force by Kwon 2008."""
-    max_kwon_loss: float = Field(0.5, gt=0, lt=1)
+    max_kwon_loss: float = Field(default=0.5, gt=0, lt=1)
     """2002: cap on Kwon's speed loss, which explodes above Beaufort 7."""
     added_power: Literal["townsin_kwon", "nakamura_naito"] = "townsin_kwon"
     """2002: added power by equation 12 or equation 11 of Roh 2013."""
@@ -55,16 +55,16 @@ class IsoSettings(Section):
     """2002: the same in ballast."""
     townsin_n_container: PositiveFloat = 2.16
     """2002: the same for a container ship."""
-    rudder_angle_deg: float = Field(0.0, ge=0, le=35)
+    rudder_angle_deg: float = Field(default=0.0, ge=0, le=35)
     """2002: root-mean-square rudder angle, which AIS does not give."""
-    rudder_area_ratio: float = Field(0.017, gt=0, le=0.05)
+    rudder_area_ratio: float = Field(default=0.017, gt=0, le=0.05)
     """2002: rudder area over Lpp × design draught."""
-    rudder_aspect_ratio: float = Field(1.7, ge=0.5, le=4)
+    rudder_aspect_ratio: float = Field(default=1.7, ge=0.5, le=4)
     """2002: the rudder's span over its chord."""
-    drift_angle_deg: float = Field(0.0, ge=0, le=20)
+    drift_angle_deg: float = Field(default=0.0, ge=0, le=20)
     """2002: root-mean-square drift angle, which AIS does not give."""
 
-    weather_slot_minutes: int = Field(30, ge=1, le=180)
+    weather_slot_minutes: int = Field(default=60, ge=1, le=180)
     """A ship on a steady course and speed has its weather sampled once in this time."""
     weather_max_step_hours: PositiveFloat = 24.0
     """Weather is not interpolated between time steps further apart than this."""

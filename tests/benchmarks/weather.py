@@ -2,8 +2,8 @@
 
 usage: python -m tests.benchmarks.weather [RECORDS [SHIPS]]
 
-The AIS is that of `tests.benchmarks.noaa`. The weather is synthetic: a year of wind, waves, current
-and water temperature every 3 hours at 0.5°, packed in monthly files as ERA5's are, and a depth grid.
+The AIS is that of `tests.benchmarks.noaa`. The weather is synthetic: a depth grid, and a year of
+wind, waves, current and water temperature every 3 hours at 0.5°, packed in monthly files.
 """
 
 import resource

@@ -99,6 +99,22 @@ def test_land_is_left_out_of_the_interpolation(read):
     assert np.isnan(inland)
 
 
+@pytest.mark.parametrize(
+    "packing",
+    [
+        {"dtype": "int16", "scale_factor": 0.001, "add_offset": 20.0, "_FillValue": -18000},
+        {"dtype": "int8", "scale_factor": 0.02, "_Unsigned": "true", "_FillValue": -1},
+        {"dtype": "float32", "_FillValue": 1e20},
+        {"dtype": "float32", "_FillValue": None, "missing_value": 9.9},
+    ],
+)
+def test_packed_values_are_unpacked_and_their_fill_is_missing(read, packing):
+    data = dataset(swh=lambda h, lat, lon: np.where(lon > -15, np.nan, 3.0))
+    data.swh.encoding = packing
+    found = read(data).sample(NOON, 42, [-14.5, -12]).wave_height_m
+    assert found == pytest.approx([3, np.nan], rel=1e-5, nan_ok=True)
+
+
 def test_an_undeclared_fill_value_is_missing(read):
     assert np.isnan(read(dataset(swh=9999)).sample(NOON, 42, -15).wave_height_m)
 

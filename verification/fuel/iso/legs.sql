@@ -1,5 +1,5 @@
 -- A leg is the intervals that a ship sailed at one draught and within one knot; with weather, also
--- in one time slot and within 15° of heading. NULL where the main engine is stopped.
+-- in one time slot and within 15° of heading. With its main engine stopped, a ship is on leg -1.
 CREATE OR REPLACE TEMP MACRO iso_leg(start_time, sog_kn, heading_deg, draught_m, phase) AS
 CASE WHEN sog_kn > 0 AND phase <> 'berth' AND phase <> 'anchored' THEN
     (least(coalesce(draught_m, 0), 51) * 10)::BIGINT
@@ -9,7 +9,7 @@ CASE WHEN sog_kn > 0 AND phase <> 'berth' AND phase <> 'anchored' THEN
         131072 * coalesce(floor(heading_deg / 15)::BIGINT, 31)
         + 4194304 * (epoch_us(start_time) // {slot_us})
     ELSE 0 END
-END;
+ELSE -1 END;
 
 -- Extremes, unlike means, do not depend on the order of the rows.
 SELECT
@@ -27,5 +27,5 @@ SELECT
     max(lon) AS most_lon,
     min(hours) AS step_hours
 FROM track
-WHERE leg IS NOT NULL AND imo IN (SELECT imo FROM iso_ships)
+WHERE leg <> -1 AND imo IN ({covered})
 GROUP BY imo, leg

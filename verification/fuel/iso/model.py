@@ -72,14 +72,17 @@ class IsoModel:
         return self.weather.problems
 
     def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
-        covered = [imo for imo in ships["imo"] if imo in self.curves]
-        con.register("iso_ships", pa.table({"imo": pa.array(covered, pa.int64())}))
+        covered = [int(imo) for imo in ships["imo"] if imo in self.curves]
         query = script(__file__, "legs").format(
+            covered=", ".join(map(str, covered)) or "NULL",
             has_weather=bool(self.weather.terms),
             slot_us=self.settings.iso.weather_slot_minutes * 60_000_000,
             steerage_kn=self.settings.iso.steerage_speed_kn,
         )
-        con.register("iso_legs", pa.table(self._rates(con.execute(query).fetchnumpy())))
+        moving = self._rates(con.execute(query).fetchnumpy())
+        stopped = {name: np.zeros(len(covered), each.dtype) for name, each in moving.items()}
+        stopped["imo"][:], stopped["leg"][:] = covered, -1
+        con.register("iso_legs", pa.table({k: np.append(moving[k], stopped[k]) for k in moving}))
         underway_kn = self.settings.track.underway_speed_kn
         return script(__file__, "fuel").format(intervals=intervals, underway_kn=underway_kn)
 

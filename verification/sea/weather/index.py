@@ -72,6 +72,10 @@ def _entries(
     if surface is None:
         return
     fixed, level_scale = surface
+    attrs, scale = variable.attrs, meaning.scale * level_scale
+    packing_scale, packing_offset = _packing(variable)
+    marks = (attrs.get(name, []) for name in ("_FillValue", "missing_value"))
+    fill_values = [float(value) for mark in marks for value in np.atleast_1d(mark)]
     # A forecast has two time dimensions: each run is a source of its own, the latest first.
     looped = time_dims[:-1]
     dims = time_dims[-1] if time_dims else None, *space
@@ -84,16 +88,27 @@ def _entries(
             dims,
             tuple((fixed | chosen).items()),
             meaning.field,
-            meaning.scale * level_scale,
-            meaning.offset,
+            packing_scale * scale,
+            packing_offset * scale + meaning.offset,
+            tuple(value for value in fill_values if not math.isnan(value)),
+            attrs.get("_Unsigned") == "true" and variable.dtype.kind == "i",
             _tile_shape(file, variable, dims),
         )
         seconds = None
         if time is not None:
             stamps = np.atleast_1d(time.isel(chosen, missing_dims="ignore").values)
             seconds = (stamps - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-        degrees = (np.asarray(each.values, np.float64) for each in (lat, lon))
-        yield Entry(source, seconds, *degrees, meaning.rank)
+        yield Entry(source, seconds, _unpacked(lat), _unpacked(lon), meaning.rank)
+
+
+def _packing(variable: "xr.Variable | xr.DataArray") -> tuple[float, float]:
+    attrs = variable.attrs
+    return float(attrs.get("scale_factor", 1)), float(attrs.get("add_offset", 0))
+
+
+def _unpacked(coordinate: "xr.Variable | xr.DataArray") -> Floats:
+    scale, offset = _packing(coordinate)
+    return np.asarray(coordinate.values, np.float64) * scale + offset
 
 
 def _coordinate(dataset: "xr.Dataset", axis: str, dims: set[object]) -> "xr.Variable":
@@ -103,7 +118,7 @@ def _coordinate(dataset: "xr.Dataset", axis: str, dims: set[object]) -> "xr.Vari
         if standard == f"grid_{axis}" or not dims.issuperset(each.dims):
             continue
         if standard == axis or str(name).lower() in names or plain_units(each.attrs) in units:
-            if each.ndim == 1 and not (np.abs(each.values) <= limit).all():
+            if each.ndim == 1 and not (np.abs(_unpacked(each)) <= limit).all():
                 raise InputError(f"`{name}` is not in degrees, or has blanks. {_REGRID}")
             return each
     found = ", ".join(sorted(map(str, dims)))
@@ -111,8 +126,8 @@ def _coordinate(dataset: "xr.Dataset", axis: str, dims: set[object]) -> "xr.Vari
 
 
 def _check_grid(dataset: "xr.Dataset", *axes: "xr.Variable") -> None:
-    kinds = {each.attrs.get("GRIB_gridType") for each in dataset.data_vars.values()}
-    kind = ", ".join(sorted(kinds - {None, "regular_ll", "regular_gg"}))
+    kinds = {each.attrs.get("GRIB_gridType", "regular_ll") for each in dataset.data_vars.values()}
+    kind = ", ".join(sorted(kinds - {"regular_ll", "regular_gg"}))
     if any(each.ndim == 0 or each.size < 2 for each in axes):
         raise InputError("has one latitude or longitude only. Download an area, not a point.")
     if kind or any(each.ndim > 1 for each in axes) or len({each.dims for each in axes}) < len(axes):
@@ -126,7 +141,7 @@ def _time(variable: "xr.DataArray", field: str) -> "xr.Variable | None":
     """The time at which each step is valid."""
     if field == "depth":
         return None
-    stamps = {
+    stamps: dict[str, xr.Variable] = {
         str(name): each.variable for name, each in variable.coords.items() if each.dtype.kind == "M"
     }
     if stamps:
@@ -160,7 +175,7 @@ def _surface(
         if is_wind and units in ("pa", "hpa", "mb", "millibar", "millibars"):
             return None
         if units in LENGTH or name.lower().startswith(("depth", "height")):
-            levels_m = np.abs(np.atleast_1d(level.values)) * LENGTH.get(units, (1.0,))[0]
+            levels_m = np.abs(np.atleast_1d(_unpacked(level))) * LENGTH.get(units, (1.0,))[0]
             nearest = int(np.abs(levels_m - 10 * is_wind).argmin())
             if name in fixed:
                 fixed[name] = nearest
@@ -184,8 +199,9 @@ def _tile_shape(
         chunks = {dim: variable.sizes[dim] for dim in dims[1:]}
 
     def whole_chunks(dim: str | None, wanted: float) -> int:
-        chunk = int(chunks.get(dim, 1))
-        return min(math.ceil(wanted / chunk) * chunk, variable.sizes.get(dim, 1))
+        chunk, size = int(chunks.get(dim, 1)), variable.sizes.get(dim, 1)
+        even = size / math.ceil(size / wanted)
+        return min(math.ceil(even / chunk) * chunk, size)
 
     rows, columns = (whole_chunks(dim, _TILE_SIDE) for dim in dims[1:])
     steps = whole_chunks(dims[0], _TILE_VALUES / (rows * columns))

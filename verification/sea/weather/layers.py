@@ -87,11 +87,11 @@ class Layer:
 
     def interpolate(self, stencil: Stencil, cache_mb: int) -> Floats:
         """Linear in time, latitude and longitude, over the nodes that are not land."""
-        values = np.empty(stencil.weights.size, np.float32)
+        values = np.empty_like(stencil.weights, order="C")
         for block, row, column, nodes, within in stencil.reads:
             source, number = self.blocks[block]
-            values[nodes] = tiles.get(source, (number, row, column), cache_mb).take(within)
-        values = values.reshape(stencil.weights.shape)
+            tile = tiles.get(source, (number, row, column), cache_mb)
+            values.ravel()[nodes] = source.decode(tile.take(within))
         missing = np.isnan(values)
         values[missing] = 0
         weights = stencil.weights * ~missing

@@ -6,8 +6,9 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 import numpy.typing as npt
@@ -55,6 +56,10 @@ class File(NamedTuple):
         return None
 
 
+Tile = npt.NDArray[Any]
+"""A block of a variable, packed as the file has it."""
+
+
 @dataclass(frozen=True)
 class Source:
     """One variable of one file, as a (time, latitude, longitude) array of a field."""
@@ -68,10 +73,23 @@ class Source:
     field: str
     scale: float
     offset: float
+    """With `scale`, from a stored number to the field: both its packing and its unit."""
+    fill_values: tuple[float, ...]
+    unsigned: bool
+    """The classic format has no unsigned integers, and stores them as signed ones."""
     tile_shape: tuple[int, int, int]
 
+    def decode(self, stored: Tile) -> npt.NDArray[np.float32]:
+        """The field, and NaN where it is missing. Only the nodes that are used get unpacked."""
+        numbers = stored.view(f"u{stored.itemsize}") if self.unsigned else stored
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = numbers.astype(np.float32) * np.float32(self.scale) + np.float32(self.offset)
+            missing = (values < FIELDS[self.field].low) | (values > FIELDS[self.field].high)
+            for fill_value in self.fill_values:
+                missing |= stored == fill_value
+        values[missing] = np.nan
+        return values
 
-Tile = npt.NDArray[np.float32]
 
 # Neither HDF5 nor ecCodes may be entered by two threads at once.
 _lock = threading.RLock()
@@ -118,7 +136,9 @@ def _open_netcdf(file: File) -> list["xr.Dataset"]:
     import xarray as xr
 
     with warnings.catch_warnings(action="ignore", category=xr.SerializationWarning):
-        dataset = xr.open_dataset(file.path, engine="netcdf4", cache=False, decode_timedelta=False)
+        dataset = xr.open_dataset(
+            file.path, engine="netcdf4", cache=False, decode_timedelta=False, mask_and_scale=False
+        )
     # The classic format has no check of its own, and reads what is cut off as zeros.
     stored = [each for each in dataset.variables.values() if "chunksizes" not in each.encoding]
     if file.size < sum(each.size * each.encoding["dtype"].itemsize for each in stored):
@@ -130,7 +150,7 @@ def _open_netcdf(file: File) -> list["xr.Dataset"]:
 def _open_grib(file: File) -> list["xr.Dataset"]:
     try:
         import cfgrib
-        from gribapi.errors import GribInternalError
+        from gribapi.errors import GribInternalError  # type: ignore[import-untyped]
     except (ImportError, RuntimeError) as error:
         raise InputError("is GRIB, which needs an extra: pip install 'aisfuel[grib]'.") from error
     options = {"indexpath": "", "errors": "raise"}  # no index file beside the user's data
@@ -149,7 +169,7 @@ class _Tiles:
         self._bytes = 0
 
     def get(self, source: Source, place: tuple[int, int, int], budget_mb: int) -> Tile:
-        """The tile at `place`, counted in tiles, padded with NaN to the full shape."""
+        """The tile at `place`, counted in tiles, padded to the full shape."""
         key = source, place
         with _lock:
             if key not in self._held:
@@ -173,13 +193,10 @@ def _read(source: Source, place: tuple[int, int, int]) -> Tile:
     with datasets(source.file) as opened:
         variable = opened[source.dataset].variables[source.variable]
         part = variable.isel(dict(source.fixed) | window).load()
+    stored = part.transpose(..., *window).values
     if VERSION in part.dims:
-        part = part.reduce(np.fmax.reduce, VERSION)
-    stored = part.transpose(*window).values
-    with np.errstate(over="ignore"):
-        values = np.array(stored, np.float32, ndmin=3) * source.scale + source.offset
-    field = FIELDS[source.field]
-    values[(values < field.low) | (values > field.high)] = np.nan
-    tile = np.full(source.tile_shape, np.nan, np.float32)
-    tile[tuple(slice(size) for size in values.shape)] = values
+        stored = reduce(lambda a, b: np.where(np.isnan(source.decode(a)), b, a), stored)
+    stored = stored.reshape(-1, *stored.shape[-2:])
+    tile = np.zeros(source.tile_shape, stored.dtype)
+    tile[tuple(slice(size) for size in stored.shape)] = stored
     return tile
