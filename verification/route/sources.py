@@ -17,6 +17,7 @@ from verification.fuel.particulars import complete
 from verification.route.ends import End, at_position
 from verification.route.engine import Engine
 from verification.route.passage import Passage
+from verification.sea import geodesy
 from verification.sql import script
 from verification.store.layout import Store
 from verification.store.runs import all_runs, find_run
@@ -124,6 +125,12 @@ def from_store(
         year, from_port, to_port, start, end = found[number]
         bounds = {"imo": imo, "year": year, "start": start, "end": end}
         track = con.execute(script(__file__, "voyage"), bounds).df()
+    if len(track) and (last := track.iloc[-1])["seconds"] < end:  # the track ends at sea
+        place = geodesy.destination(last.lat, last.lon, last.course_deg, last.distance_nm)
+        final = track[-1:].assign(
+            seconds=last.seconds + 3600 * last.hours, lat=place[0], lon=place[1]
+        )
+        track = pd.concat([track, final], ignore_index=True)
     if not (track["sog_kn"][:-1] >= max(settings.track.underway_speed_kn, 1e-3)).any():
         raise InputError(f"Ship {imo} was never under way on voyage {number}. Choose another.")
     origin, destination = (

@@ -45,6 +45,15 @@ PORT_NAMES = {
 # The source gives this port's degrees and minutes as if they were decimal degrees.
 PORT_PLACES = {"KRKAN": (34.9, 127.7)}
 
+# Busy ports that the source lacks, placed to about a mile.
+MORE_PORTS = [
+    ("GBDVR", "Dover", "", "United Kingdom", 51.12, 1.33, 1),
+    ("FRCQF", "Calais", "", "France", 50.97, 1.86, 1),
+    ("EGSUZ", "Suez", "", "Egypt", 29.95, 32.55, 1),
+    ("ZASDB", "Saldanha Bay", "", "South Africa", -33.03, 17.98, 1),
+    ("KRCJU", "Jeju", "", "South Korea", 33.52, 126.54, 1),
+]
+
 # Cuts in the lanes that are too small for ships of 5,000 GT and above to use as a rule.
 SMALL_CRAFT_CUTS = {
     "Corinth Canal": (37.93, 22.99),
@@ -70,7 +79,7 @@ def _save(name: str, changes: np.ndarray) -> None:
 
 def _ports() -> pd.DataFrame:
     features = json.loads(_source("searoute", "searoute/data/ports.geojson").read_bytes())
-    rows = []
+    rows: list[tuple[object, ...]] = list(MORE_PORTS)
     for feature in features["features"]:
         port, (lon, lat) = feature["properties"], feature["geometry"]["coordinates"]
         # The source gives Portland, Oregon the code of Portland, Maine.

@@ -5,7 +5,6 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,9 @@ from numpy.typing import ArrayLike
 from verification.errors import InputError
 from verification.sea import geodesy
 from verification.sea.land import DATA
+from verification.units import Floats
+
+_BATCH = 64  # points compared with every port at once
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,8 @@ def _ports() -> pd.DataFrame:
 
 
 @cache
-def _tree() -> Any:
-    from scipy.spatial import KDTree
-
-    return KDTree(geodesy.unit_vectors(_ports()["lat"], _ports()["lon"]))
+def _vectors() -> Floats:
+    return geodesy.unit_vectors(_ports()["lat"], _ports()["lon"])
 
 
 def nearest_port(lat: ArrayLike, lon: ArrayLike) -> pd.DataFrame:
@@ -42,7 +42,8 @@ def nearest_port(lat: ArrayLike, lon: ArrayLike) -> pd.DataFrame:
     lat, lon = np.atleast_1d(np.asarray(lat, dtype=float), np.asarray(lon, dtype=float))
     known = np.isfinite(lat) & np.isfinite(lon)
     index = np.full(len(lat), -1)
-    index[known] = _tree().query(geodesy.unit_vectors(lat[known], lon[known]))[1]
+    for batch in np.array_split(np.flatnonzero(known), known.sum() // _BATCH + 1):
+        index[batch] = (geodesy.unit_vectors(lat[batch], lon[batch]) @ _vectors().T).argmax(axis=1)
     ports = _ports()[["name", "locode", "lat", "lon"]].reindex(index).reset_index(drop=True)
     away_nm = geodesy.distance_nm(lat, lon, ports["lat"].to_numpy(), ports["lon"].to_numpy())
     return ports[["name", "locode"]].assign(distance_nm=away_nm)
