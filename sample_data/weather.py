@@ -13,7 +13,7 @@ from verification.sea.land import is_land
 from verification.units import Floats
 
 _STEP_DEG = 5
-_STORMS = 700
+_STORMS = 1400
 # CF standard name, unit, and the step to which values are rounded to keep the file small.
 _VARIABLES = {
     "u10": ("eastward_wind", "m s-1", 1.0),
@@ -55,7 +55,8 @@ def make_weather(year: int, rng: np.random.Generator) -> xr.Dataset:
     ashore = is_land(lat[..., None, None] + around[:, None], lon[..., None, None] + around)
     fetch = 1 - ashore.mean(axis=(2, 3))
     wind_sea_m = 0.021 * (east**2 + north**2) * (0.35 + 0.65 * fetch)
-    swell_m = 1.2 * fetch + 0.4 * ndimage.uniform_filter(wind_sea_m, 3, mode="wrap")
+    swell_m = (1.4 + 1.3 * westerlies * (1 + 0.5 * winter)) * fetch**2
+    swell_m += 0.4 * ndimage.uniform_filter(wind_sea_m, 3, mode="wrap")
     height_m = np.minimum(np.hypot(wind_sea_m, swell_m), 11)
     fields = {
         "u10": east,

@@ -1,0 +1,62 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import sample_data
+from sample_data import FOLDER
+from sample_data.make import SEED, YEAR
+from sample_data.ships import TrueShip, read_fleet
+from sample_data.voyages import sail_year
+from sample_data.weather import Sea
+from verification.errors import InputError
+from verification.sea.land import sailing_mask
+from verification.sea.mask import to_cell
+
+pytestmark = pytest.mark.xdist_group("sample")
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return pd.read_csv(FOLDER / "truth.csv", index_col="imo")
+
+
+def test_it_is_small_and_its_numbers_are_valid_but_no_ship_s(truth):
+    assert sum(file.stat().st_size for file in FOLDER.rglob("*")) < 6e6
+    for digits in ([int(digit) for digit in str(imo)] for imo in truth.index):
+        assert digits[0] == 3 and np.dot(digits[:6], [7, 6, 5, 4, 3, 2]) % 10 == digits[6]
+
+
+def test_a_copy_never_replaces_a_user_s_file(tmp_path):
+    (tmp_path / "ships.csv").write_text("mine")
+    with pytest.raises(InputError, match="would replace"):
+        sample_data.copy_to(tmp_path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_script_makes_the_stored_truth_which_depends_on_the_weather(truth):
+    ship = read_fleet(np.random.default_rng([SEED, 1]))[5]  # across the North Pacific
+    weather = xr.load_dataset(FOLDER / "weather" / f"synthetic-{YEAR}.nc")
+    years = []
+    for sea in (Sea(weather), Sea(0 * weather)):
+        rng = np.random.default_rng([SEED, ship["imo"]])
+        years.append(sail_year(TrueShip.draw(ship, rng), sea, rng))
+    rough, calm = (year["main_t"].sum() / year["distance_nm"].sum() for year in years)
+    assert years[0]["main_t"].sum() == pytest.approx(truth["true_main_t"][ship["imo"]], rel=1e-3)
+    assert rough > 1.03 * calm
+    assert not sailing_mask().at(*to_cell(years[0]["lat"], years[0]["lon"])).any()
+
+
+def test_a_run_tells_the_stories_apart(sample, truth):
+    verdicts = sample.verdicts["verdict"].groupby(truth["story"]).agg(list)
+    for story in ("fuel_understated_30", "fuel_understated_40", "voyages_left_out"):
+        assert verdicts[story] == ["review"]
+    assert verdicts["not_reported"] == ["not_reported"]
+    assert verdicts["poor_reception"] == ["insufficient_data"]
+    assert verdicts["honest"].count("consistent") >= 0.8 * len(verdicts["honest"])
+
+
+def test_a_run_recovers_the_true_distance_through_faults_and_short_gaps(sample, truth):
+    heard = truth.index[~truth["story"].isin(["poor_reception", "long_silence"])]
+    ratio = sample.verdicts["ais_distance_nm"][heard] / truth["true_distance_nm"][heard]
+    assert ratio.between(0.98, 1.02).all()
