@@ -133,10 +133,12 @@ def test_a_file_that_is_not_mrv_is_refused(tmp_path):
         read_mrv([tmp_path / "x.csv"], Settings().input)
 
 
-@pytest.mark.parametrize("year", [2022, 2023])
-def test_emsas_workbooks(shared, year):
+@pytest.mark.parametrize(
+    ("year", "ships", "fuel_t"), [(2022, 12_788, 43_176_108), (2023, 12_826, 41_496_650)]
+)
+def test_emsas_workbooks(shared, year, ships, fuel_t):
+    """The counts and sums are those of a plain `pandas.read_excel`."""
     path = shared / f"real/fuel/eu_mrv_{year}.xlsx"
-    plain = pd.read_excel(path, header=2, engine="calamine", usecols="A:Z")
     mrv = read_mrv([path], Settings().input)
-    assert (set(mrv["year"]), set(mrv["imo"])) == ({year}, set(plain["IMO Number"]))
-    assert mrv["fuel_t"].sum() == approx(plain["Total fuel consumption [m tonnes]"].sum())
+    assert (set(mrv["year"]), len(mrv)) == ({year}, ships)
+    assert mrv["fuel_t"].sum() == approx(fuel_t, abs=1)

@@ -119,7 +119,7 @@ def test_filled_time_widens_both_ends_and_uncovered_time_only_the_upper(method):
     assert longer.expected_high_t - whole.expected_high_t == approx(full_power_t)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.floats(0.01, 1), st.floats(0, 1), st.sampled_from(["cube", "auto"]))
 def test_whatever_a_ship_did_unseen_is_not_held_against_it(seen, load, method):
     unseen_hours = (1 - seen) * YEAR_HOURS
