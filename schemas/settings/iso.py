@@ -40,6 +40,10 @@ class IsoSettings(Section):
     """Breadth over design draught, where only the deadweight is known."""
     lcb_line_percent: tuple[float, float] = (8.80, -38.9)
     """Centre of buoyancy, in percent of the length forward of midships: a + b × Froude number."""
+    max_blade_area_ratio: float = Field(default=0.8, ge=0.4, le=1.05)
+    """An estimated propeller is enlarged until it needs no more blade area than this."""
+    max_propeller_draught_ratio: float = Field(default=0.8, gt=0, le=1)
+    """It is not enlarged beyond this share of the design draught."""
     plausible_load: tuple[float, float] = (0.25, 2.0)
     """A hull that needs a share of MCR outside these at its reference speed is not covered."""
 

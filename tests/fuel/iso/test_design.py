@@ -46,6 +46,13 @@ def test_the_pitch_turns_the_engine_at_its_rated_speed():
     assert ship.at_speed(15, 0, sea()).rpm == pytest.approx(127, rel=0.01)
 
 
+def test_a_fast_ship_gets_a_propeller_that_can_bear_its_thrust():
+    """Holtrop and Mennen's example ship has one of 8 m; the draught alone would give 6.1 m."""
+    hull = {"lpp_m": 200.0, "beam_m": 32.0, "design_draught_m": 10.0, "block_coefficient": 0.586}
+    ship = by_formulas(CONTAINER | hull | {"reference_speed_kn": 25.0})
+    assert ship.curves.propulsion.propeller.diameter_m == pytest.approx(8, rel=0.1)
+
+
 def test_kitamuras_area_of_a_container_ship():
     assert transverse_area_m2("container", 250, 37.5) == pytest.approx(1162, abs=0.5)
 

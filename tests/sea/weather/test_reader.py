@@ -39,7 +39,16 @@ def preliminary(data):
     return xr.concat([data.where(final), data.where(~final)], pd.Index([1, 5], name="expver"))
 
 
+def climate_data_store(data):
+    data = data.rename(time="valid_time").astype("float32")
+    data = data.assign_coords(number=0, expver=("valid_time", ["0001"] * len(TIMES)))
+    data.swh.attrs = {"units": "m", "standard_name": "unknown", "GRIB_gridType": "regular_ll"}
+    data.swh.encoding = {"zlib": True, "chunksizes": (3, 4, 7)}
+    return data
+
+
 FORMS = {
+    "compressed ERA5": lambda d: [climate_data_store(d)],
     "plain": lambda d: [d],
     "descending": lambda d: [d.isel(latitude=slice(None, None, -1))],
     "0 to 360": lambda d: [d.assign_coords(longitude=d.longitude % 360)],

@@ -1,6 +1,7 @@
 """The propellers behind the hull: from resistance and speed to revolutions and brake power."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -83,34 +84,43 @@ def read_propulsion(ship: Particulars, design: Design, settings: IsoSettings) ->
     ship.check("propeller_blades", *BLADES_RANGE)
     ship.check("propeller_area_ratio", *AREA_RANGE)
     ship.check("propeller_pitch_ratio", *PITCH_RANGE)
-    family, usual = of_family("families", design.family), "usual for the type"
+    usual = "usual for the type"
     count = int(ship.or_assume("propellers", 2 if design.family == "passenger" else 1, usual))
     blades = int(ship.or_assume("propeller_blades", 4, usual))
-    diameter_m = ship.or_assume(
-        "propeller_diameter_m",
-        family["diameter_a"] * design.draught_m + family["diameter_b"],
-        "from the design draught, by the US EPA's rule for the type",
-    )
-    draft = Propulsion(
-        Propeller(diameter_m, blades, 0.6, 1.0), count, settings.transmission_efficiency
-    )
     holtrop = EDITIONS[settings.holtrop](design.hull(design.draught_m))
-    behind = draft.interaction(holtrop, design.speed_m_s)
-    thrust_n = draft.thrust_n(holtrop.resistance(design.speed_m_s), behind)
-    immersion_m = design.draught_m - diameter_m / 2
-    keller = keller_area_ratio(thrust_n, diameter_m, blades, immersion_m, twin=count > 1)
-    area_ratio = ship.or_assume(
-        "propeller_area_ratio", float(np.clip(keller, *AREA_RANGE)), "Keller's cavitation formula"
-    )
+    resistance_n = holtrop.resistance(design.speed_m_s)
 
-    def pitched(pitch_ratio: float) -> Propulsion:
-        form = diameter_m, blades, area_ratio, pitch_ratio
-        return replace(draft, propeller=Propeller(*form, settings.propeller_scale_correction))
+    def fitted(diameter_m: float, area_ratio: float = 0.6, pitch_ratio: float = 1.0) -> Propulsion:
+        form = diameter_m, blades, area_ratio, pitch_ratio, settings.propeller_scale_correction
+        return Propulsion(Propeller(*form), count, settings.transmission_efficiency)
 
+    def keller(diameter_m: float) -> float:
+        draft = fitted(diameter_m)
+        thrust_n = draft.thrust_n(resistance_n, draft.interaction(holtrop, design.speed_m_s))
+        immersion_m = design.draught_m - diameter_m / 2
+        return keller_area_ratio(thrust_n, diameter_m, blades, immersion_m, twin=count > 1)
+
+    diameter_m = ship.or_assume("propeller_diameter_m", *_diameter(design, keller, settings))
+    least_area = float(np.clip(keller(diameter_m), *AREA_RANGE))
+    area_ratio = ship.or_assume("propeller_area_ratio", least_area, "Keller's cavitation formula")
     if not ship["propeller_pitch_ratio"]:
-        candidates = [pitched(pitch) for pitch in _PITCHES]
+        candidates = [fitted(diameter_m, area_ratio, pitch) for pitch in _PITCHES]
+        behind = candidates[0].interaction(holtrop, design.speed_m_s)
         ship.or_assume("propeller_pitch_ratio", *_pitch(ship, candidates, holtrop, behind))
-    return pitched(ship["propeller_pitch_ratio"])
+    return fitted(diameter_m, area_ratio, ship["propeller_pitch_ratio"])
+
+
+def _diameter(
+    design: Design, keller: Callable[[float], float], settings: IsoSettings
+) -> tuple[float, str]:
+    """The US EPA's rule knows no thrust, and gives a fast ship a propeller that would cavitate."""
+    family = of_family("families", design.family)
+    diameter_m = family["diameter_a"] * design.draught_m + family["diameter_b"]
+    basis = "from the design draught, by the US EPA's rule for the type"
+    largest_m = settings.max_propeller_draught_ratio * design.draught_m
+    while keller(diameter_m) > settings.max_blade_area_ratio and 1.01 * diameter_m <= largest_m:
+        diameter_m, basis = 1.01 * diameter_m, "large enough for its thrust, by Keller's formula"
+    return diameter_m, basis
 
 
 def _pitch(
