@@ -22,7 +22,7 @@ class TrackSettings(Section):
     """Time stamps may be this far out when the ship's reach is worked out."""
     jump_hours: NonNegativeFloat = 12.0
     """A track that goes on from the far side of a jump is believed only if it lasts this long."""
-    rejected_share: float = Field(0.2, ge=0, le=1)
+    rejected_share: float = Field(default=0.2, ge=0, le=1)
     """A ship that loses more than this share of its records to screening gets a note."""
     gap_hours: PositiveFloat = 3.0
     """A longer interval is a gap, unless the ship lay still through it."""
@@ -32,13 +32,13 @@ class TrackSettings(Section):
     """Two fixes this close are at the same place."""
     gap_fill: Literal["sea_path", "great_circle"] = "sea_path"
     """`sea_path` sails round land at the ship's usual speed; `great_circle` goes straight."""
-    gap_detour: float = Field(1.02, ge=1)
+    gap_detour: float = Field(default=1.02, ge=1)
     """A ship with time to spare sails this many times the great circle."""
-    gap_coastal_detour: float = Field(1.08, ge=1)
+    gap_coastal_detour: float = Field(default=1.08, ge=1)
     """The same for the shortest way round land, which runs closer inshore than ships do."""
-    gap_speed_hours: int = Field(96, ge=2)
+    gap_speed_hours: int = Field(default=96, ge=2)
     """A ship's usual speed is the median of this many hours at sea, the nearest to the gap."""
-    gap_step_hours: int = Field(12, ge=1, le=24)
+    gap_step_hours: int = Field(default=12, ge=1, le=24)
     """A filled passage is cut into pieces of at most this length; each has one weather."""
     underway_speed_kn: NonNegativeFloat = 1.0
     """Time at or above this speed counts as under way."""
@@ -71,5 +71,5 @@ class FuelSettings(Section):
     """An AIS draught above this share of the design draught is ignored."""
     unknown_draught_ratio: PositiveFloat = 0.85
     """Share of the design draught assumed where there is no credible draught."""
-    imo4_min_load: float = Field(0.0, ge=0, le=1)
+    imo4_min_load: float = Field(default=0.0, ge=0, le=1)
     """Below this engine load IMO4 counts no main-engine fuel; some versions use 0.07."""

@@ -66,6 +66,10 @@ CASES = {name: track for name, (track, _) in JUMPS.items()} | {
     "shared, rival near": pd.concat(
         [without(northward(144), 40, 104), rival(144, lat=-3, lon=-31, minutes=60)]
     ),
+    "shared, rival seldom heard": pd.concat([northward(12, minutes=0.5), rival(11, minutes=60)]),
+    "shared, with a fault": pd.concat(
+        [changed(WEEKS, range(200, 481), lon=west(0.6)), rival(9, minutes=60)]
+    ),
     "lasting fault": changed(WEEKS, range(200, 481), lon=west(1)),
     "two clocks": pd.concat([northward(96), northward(96, lat=-10 + 47 / 5, start=48.05)]),
     "sparse": northward(24 * 15, minutes=7 * 60, lat=-50),
@@ -125,6 +129,7 @@ def test_outcomes(fleet, name, outcomes):
         ("weeks, a day astray", ["track_set_aside"]),
         ("lasting fault", ["track_broken"]),
         ("shared", ["many_records_rejected", "shared_mmsi"]),
+        ("shared, rival seldom heard", ["shared_mmsi"]),
         ("register too slow", ["many_records_rejected"]),
         ("speed stuck at zero", ["speed_disagrees_with_positions"]),
         ("speed stuck in port", ["speed_disagrees_with_positions"]),
@@ -134,8 +139,9 @@ def test_doubts_are_told(fleet, name, codes):
     assert fleet[name].codes == codes
 
 
-def test_a_lasting_fault_adds_no_fuel(fleet):
-    assert fleet["lasting fault"].ship["cube_fuel_t"] == pytest.approx(480 * T_PER_HOUR_AT_12_KN)
+@pytest.mark.parametrize("name", ["lasting fault", "shared, with a fault"])
+def test_a_lasting_fault_costs_no_track_and_adds_no_fuel(fleet, name):
+    assert fleet[name].ship["cube_fuel_t"] == pytest.approx(480 * T_PER_HOUR_AT_12_KN)
 
 
 def test_sources_whose_clocks_differ_lose_no_time(fleet):

@@ -19,6 +19,7 @@ from verification.store.runs import Input
 from verification.track import intervals, screening
 from verification.track.periods import Span
 from verification.track.records import Columns
+from verification.version import VERSION
 
 _CODE = (
     "schemas",
@@ -67,7 +68,7 @@ class Work:
         """The connection has one thread, which keeps rows in order and sums repeatable."""
         settings, scratch = shard.settings, shard.store.scratch / uuid.uuid4().hex
         models = [model.fingerprint for model in shard.models]
-        basis = key_of(code_key(*_CODE), settings.track, settings.fuel, models, shard.span)
+        basis = key_of(VERSION, code_key(*_CODE), settings.track, settings.fuel, models, shard.span)
         try:
             with connect(threads=1, memory_mb=memory_mb, scratch=scratch) as con:
                 yield cls(shard, con, memory_mb, screening.limits(shard.ships, settings), basis)

@@ -144,7 +144,8 @@ def _isolating(shard: Shard, memory_mb: int) -> ShardResult:
     except Exception as error:
         if len(imos) < 2:
             return ShardResult({}, [_failure(imo, error) for imo in imos])
-    tables, findings = defaultdict(list), []
+    tables: dict[str, list[Path]] = defaultdict(list)
+    findings = []
     for half in (imos[: len(imos) // 2], imos[len(imos) // 2 :]):
         result = _isolating(shard.of(half, shard.name), memory_mb)
         findings += result.findings

@@ -9,7 +9,7 @@ import pandas as pd
 from schemas.track import OUTCOMES
 from verification.sql import Connection, parquet, script
 from verification.track.periods import DAY_US, each, ship_second
-from verification.track.records import Columns
+from verification.track.records import Columns, fetch
 from verification.units import Floats
 
 
@@ -30,7 +30,9 @@ def from_statics(
         .agg(first_day=("day", "min"), last_day=("day", "max"))
     )
     con.register("senders", senders.join(ships, on="imo"))
-    return con.sql(script(__file__, "static_draughts").format(statics=parquet(files))).df()
+    return pd.DataFrame(
+        fetch(con, script(__file__, "static_draughts").format(statics=parquet(files)))
+    )
 
 
 def for_days(

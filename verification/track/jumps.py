@@ -14,11 +14,11 @@ from verification.track.tracklets import chains, reach_nm
 from verification.units import Floats
 
 _LOOK_BACK = 1000  # tracklets
-_HOURS_PER_MISSING_HOUR = 4  # the longer a jump, the more track it takes to be believed
+# Hours of track that it takes to be believed, for each hour of sailing that a jump lacks.
+_RELUCTANCE, _SHARED_RELUCTANCE = 4, 100
 _TRIMMED = 2  # fixes beside a single jump that may be the wild ones
 _PER_NM = 1e-7  # of two sequences with as many records, the shorter is the likelier
-_WOVEN_RUNS = 3  # a tracklet that alternates this often with others is a second sender's
-_SHARED_RUNS = 8
+_SHARED_TURNS = 8  # a track that alternates this often with the kept one is a second sender's
 _PER_TRUST = 100.0  # records of a rival track that one step of trust outweighs
 _ASK = "The ship's logbook positions for those days"
 
@@ -57,9 +57,8 @@ class _Ship:
 
         # Giving up records until the far side is in reach makes a jump no cheaper.
         step_price = np.nan_to_num(price(step_excess_nm), posinf=0)
-        soon = self.first_us[1:] - self.last_us[:-1] <= self.settings.gap_hours * HOUR_US
-        run = np.r_[0, np.cumsum(~(self.follows & soon))]
-        run_end_price = np.r_[step_price[~(self.follows & soon)], 0]
+        parted = ~self.joins(self.steps, self.steps + 1)
+        run, run_end_price = np.r_[0, np.cumsum(parted)], np.r_[step_price[parted], 0]
         passed = np.cumsum(self.records)
 
         score, before, top = weight.copy(), [-1] * len(weight), 0
@@ -84,35 +83,39 @@ class _Ship:
             kept[top], top = True, before[top]
         return kept
 
-    def threads(self) -> Ints:
-        """Tracklets chained across midnights, as fixes are within a day."""
-
-        def joins(i: Ints, j: Ints) -> Bools:
-            soon = self.first_us[j] - self.last_us[i] <= self.settings.gap_hours * HOUR_US
-            return soon & (self.excess_nm(i, j)[0] <= 0)
-
-        follows = joins(self.steps, self.steps + 1)
-        return chains(follows, ~follows, joins)
+    def joins(self, i: Ints, j: Ints) -> Bools:
+        """Whether tracklet j goes on from i, with neither a gap nor a jump."""
+        soon: Bools = self.first_us[j] - self.last_us[i] <= self.settings.gap_hours * HOUR_US
+        return soon & (self.excess_nm(i, j)[0] <= 0)
 
     def shared(self, kept: Bools) -> bool:
-        runs = self.columns["runs"][~kept]
-        return bool(runs[runs >= _WOVEN_RUNS].sum() >= _SHARED_RUNS)
+        """Whether the other tracklets make a track of their own, which alternates with this."""
+        lost, runs = np.flatnonzero(~kept), self.columns["runs"][~kept]
+        kept_until_us = np.maximum.accumulate(np.where(kept, self.last_us, 0))
+        a, b = lost[:-1], lost[1:]
+        resumed = self.joins(a, b) & (kept_until_us[b] > self.last_us[a])
+        return bool((runs - 1).sum() + resumed.sum() >= _SHARED_TURNS)
 
     def track(self) -> Bools:
-        kept = self.best(self.records.astype(float), _HOURS_PER_MISSING_HOUR)
+        kept = self.best(self.records.astype(float), _RELUCTANCE)
         if not self.shared(kept):
             return kept
         # With two senders, static data decide before numbers, and a jump is a change of ship.
-        thread = self.threads()
+        joined = self.joins(self.steps, self.steps + 1)
+        thread = chains(joined, ~joined, self.joins)
         records = np.bincount(thread, self.records)
         trust = np.zeros(len(records))
         np.maximum.at(trust, thread, self.columns["trust"])
-        behind = np.maximum(trust[records >= _WOVEN_RUNS].max() - trust, 0)
+        behind = np.maximum(trust[records > _TRIMMED].max(initial=0) - trust, 0)
         weight = self.records / _PER_TRUST ** behind[thread]
-        kept = self.best(weight, 1e6)
+        kept = self.best(weight, _SHARED_RELUCTANCE)
         # Nor may the track borrow from the other ship to bridge a gap of its own.
         lost = np.bincount(thread, self.records * kept) < records / 2
-        return self.best(np.where(lost[thread], -np.inf, weight), 1e6) if (~lost).any() else kept
+        return (
+            self.best(np.where(lost[thread], -np.inf, weight), _SHARED_RELUCTANCE)
+            if (~lost).any()
+            else kept
+        )
 
 
 def choose_tracks(

@@ -120,8 +120,8 @@ def as_steps(
     sailed = of["filled"] & (of["speed_kn"] > 0)
     later = sailed & (start_us > of["start_us"])
     share = (start_us - of["start_us"]) / (of["end_us"] - of["start_us"])
-    line = (of[name][later] for name in ("lat", "lon", "next_lat", "next_lon"))
-    lat[later], lon[later] = geodesy.interpolate(*line, share[later])
+    line = [of[name][later] for name in ("lat", "lon", "next_lat", "next_lon")]
+    lat[later], lon[later] = geodesy.interpolate(line[0], line[1], line[2], line[3], share[later])
     steps = {name: of[name] for name in ("imo", "next_lat", "next_lon", "speed_kn", "filled")}
     for name in ("cog_deg", "heading_deg", "nav_status", "last_draught_m"):
         steps[name] = ends[name].to_numpy()[of["end"]]
@@ -131,7 +131,8 @@ def as_steps(
     # A ship that sails out of a port is not in it for the hours that follow.
     placed = np.flatnonzero(~sailed | (of["speed_kn"] <= settings.sea_speed_kn))
     zone = np.full(len(lat), places.OPEN_SEA, dtype=np.int8)
-    zone[placed] = places.zones(*(x[placed] for x in (lat, lon, of["speed_kn"], tanker)), settings)
+    speed_kn = of["speed_kn"][placed]
+    zone[placed] = places.zones(lat[placed], lon[placed], speed_kn, tanker[placed], settings)
     # No step of a link is an AIS record.
     blanks = {"mmsi": np.int64, "outcome": np.int8, "source": np.int32}
     return (

@@ -23,16 +23,16 @@ def zones(
     half_coarse_nm = 60 / _COARSE_PER_DEG * np.sqrt(0.5)
     radius_nm = max(settings.port_radius_nm, settings.tanker_port_radius_nm)
 
-    *coarse, cell = _cells(lat, lon, _COARSE_PER_DEG)
-    away_nm = nearest_port(*coarse)["distance_nm"].to_numpy()
+    north, east, cell = _cells(lat, lon, _COARSE_PER_DEG)
+    away_nm = nearest_port(north, east)["distance_nm"].to_numpy()
     close = np.flatnonzero((away_nm <= radius_nm + half_coarse_nm)[cell])
     slow = np.flatnonzero((sog_kn > settings.anchor_speed_kn) & (sog_kn <= settings.sea_speed_kn))
     if len(slow):
-        *fine, cell = _cells(lat[slow], lon[slow], _CELLS_PER_DEG)
-        zone[slow[near_land(*fine, settings.coast_nm)[cell]]] = COAST
+        north, east, cell = _cells(lat[slow], lon[slow], _CELLS_PER_DEG)
+        zone[slow[near_land(north, east, settings.coast_nm)[cell]]] = COAST
     if len(close):
-        *fine, cell = _cells(lat[close], lon[close], _CELLS_PER_DEG)
-        away_nm = nearest_port(*fine)["distance_nm"].to_numpy()[cell]
+        north, east, cell = _cells(lat[close], lon[close], _CELLS_PER_DEG)
+        away_nm = nearest_port(north, east)["distance_nm"].to_numpy()[cell]
         zone[close[tanker[close] & (away_nm <= settings.tanker_port_radius_nm)]] = NEAR_PORT
         zone[close[away_nm <= settings.port_radius_nm]] = PORT
     return zone

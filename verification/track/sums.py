@@ -22,13 +22,14 @@ def load_hourly(con: Connection, files: Sequence[Path], settings: TrackSettings)
         f"CREATE OR REPLACE TABLE hourly AS FROM {parquet(files)} "
         "ORDER BY imo, start_time, hours, phase"
     )
-    return con.sql(
+    trace: pd.DataFrame = con.sql(
         f"""SELECT imo, epoch_us(start_time) AS time_us, lat, lon, hours, distance_nm, filled,
             sea_distance_nm,
             phase IN ('berth', 'anchored') AND distance_nm <= {settings.still_speed_kn} * hours
                 AS stopped
         FROM hourly"""
     ).df()
+    return trace
 
 
 def write_sums(
@@ -68,4 +69,5 @@ def write_screening(con: Connection, counts: str, folder: Path) -> pd.DataFrame:
     """Store and give `screening`, from the windows' counts."""
     query = f"SELECT imo, outcome, sum(records)::BIGINT AS records FROM {counts} GROUP BY ALL"
     write_query(con, f"{query} ORDER BY ALL", SCREENING, folder)
-    return con.sql(query).df()
+    screening: pd.DataFrame = con.sql(query).df()
+    return screening

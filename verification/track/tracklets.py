@@ -49,7 +49,8 @@ def find_tracklets(fixes: Fixes, top_speed_kn: Floats, settings: TrackSettings) 
 
     def joins(i: Ints, j: Ints) -> Bools:
         reach = reach_nm(top_speed_kn[i], time_us[j] - time_us[i], settings)
-        return (group[i] == group[j]) & (distance_nm(lat[i], lon[i], lat[j], lon[j]) <= reach)
+        near: Bools = distance_nm(lat[i], lon[i], lat[j], lon[j]) <= reach
+        return np.where(group[i] == group[j], near, False)
 
     # The way along a meridian and then a parallel is never the shorter, and needs no sines.
     at_most_nm = (np.abs(np.diff(lat)) + np.abs(np.diff(lon))) * NM_PER_DEG
