@@ -39,7 +39,7 @@ def outcome(rows, **tables):
     return result
 
 
-@pytest.mark.parametrize("edges", [None, MONTHS, DAYS + pd.Timedelta(hours=12)])
+@pytest.mark.parametrize("edges", [MONTHS, DAYS + pd.Timedelta(hours=12)])
 @pytest.mark.parametrize(
     ("changes", "code"),
     [

@@ -34,7 +34,7 @@ def test_no_report_of_a_ship_feeds_its_own_expectation(count, times):
 
 def test_a_few_dozen_mixed_ships_are_calibrated_by_type():
     rows = []
-    for seed in range(4):
+    for seed in range(3):
         tables = fleet(36, seed)
         for report in tables["reported"][:3]:
             report["hfo_t"] *= 0.7

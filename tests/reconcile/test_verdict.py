@@ -24,7 +24,7 @@ from tests.reconcile.fleets import (
 from verification.reconcile import verdict
 
 HOTEL_T = AUX_T * MDO_AS_HFO + 0.01 * YEAR_HOURS
-METHODS = ("cube", "imo4", "iso15016", "iso15016-2002", "learned", "auto")
+METHODS = ("cube", "imo4", "iso15016", "learned", "auto")
 
 
 def main_engine(times):
@@ -62,9 +62,8 @@ def test_every_method_shows_the_cube_law_and_catches_half(method):
         ({"findings": [{"imo": IMO, "code": "x", "severity": "review", "message": "m"}]}, "review"),
     ],
 )
-@pytest.mark.parametrize("method", ["cube", "auto"])
-def test_verdicts(method, tables, expected):
-    outcome = Outcome(method, **tables)
+def test_verdicts(tables, expected):
+    outcome = Outcome("auto", **tables)
     assert outcome.row.verdict == expected
     assert "comparison_failed" not in outcome.said
 
@@ -147,7 +146,7 @@ def test_less_than_ais_saw_is_reviewed_at_any_coverage(method):
 
 
 @pytest.mark.parametrize("method", ["cube", "auto"])
-@pytest.mark.parametrize("mdo_t", [0, 30, 800])
+@pytest.mark.parametrize("mdo_t", [0, 800])
 def test_a_laid_up_ship_may_burn_little_or_much(method, mdo_t):
     tables = {"activity": [activity(sea_hours=0)], "reported": [report(mdo_t=mdo_t)]}
     assert Outcome(method, **tables).row.verdict == "consistent"

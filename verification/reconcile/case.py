@@ -9,7 +9,6 @@ from functools import cached_property
 from operator import itemgetter
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding
@@ -148,14 +147,13 @@ def rows(frame: pd.DataFrame) -> list[Row]:
     if frame.empty:
         return []
     columns = [
-        column
+        column.tolist()
         if column.dtype.kind == "f"
-        else np.where(column.isna(), np.array(None), column.astype(object))
+        else [None if pd.isna(value) else value for value in column.tolist()]
         for _, column in frame.items()
     ]
     names = list(frame.columns)
-    values = zip(*(column.tolist() for column in columns), strict=True)
-    return [dict(zip(names, row, strict=True)) for row in values]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def by_ship(frame: pd.DataFrame) -> dict[int, list[Row]]:

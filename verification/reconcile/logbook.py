@@ -251,7 +251,7 @@ def _fuel_by_stretch(
 def leave_out_gaps(
     case: Case, book: Logbook | None, settings: VerdictSettings
 ) -> tuple[Case, list[Finding]]:
-    """The case less each voyage that has a gap, on both sides (Yang 2019, section 4.1)."""
+    """The case less each voyage that has a gap, on both sides (Yang 2019, section 3.3)."""
     if not (case.seen and case.activity["filled_hours"] > 0 and known(case.reported_fuel_t)):
         return case, []
 

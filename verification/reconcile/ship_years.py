@@ -65,7 +65,8 @@ def calibrate_fleet(
             for row in rows(targets)
         }
     results = calibrate(_as_peers(targets), peers, settings)
-    return {int(row["ship_id"]): row for row in rows(results)}
+    pairs = zip(rows(results.drop(columns="nearest")), results["nearest"], strict=True)
+    return {int(row["ship_id"]): {**row, "nearest": nearest} for row, nearest in pairs}
 
 
 def _as_peers(ship_years: pd.DataFrame) -> pd.DataFrame:
