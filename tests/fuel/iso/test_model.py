@@ -134,6 +134,15 @@ def test_flagged_hours_still_count():
     assert found["iso_fuel_t"][2] > 0
 
 
+def test_the_ranges_are_stated_as_draughts_and_speeds():
+    """For B 37.5 m and Lpp 237 m: B/T 4.0 is 9.4 m, B/T 5.5 is 6.9 m, and Fr 0.1 is 9.4 kn."""
+    stated = prepare(SHIPS[:1], {}, Settings())[1]
+    assert next(each.value for each in stated if each.field == "formula_ranges") == (
+        "Holtrop and Mennen: draught 9.4 to 14.2 m; "
+        "STAWAVE-2: draught 6.9 to 14.2 m, speed 9.4 to 28.1 kn"
+    )
+
+
 def test_a_stopped_ship_burns_nothing_and_one_not_covered_has_no_figure(weather):
     stopped = track(BULKER["imo"], 60, 2, phase=["berth", "anchored"], sog_kn=[0, 0.8])
     found = estimate(pd.concat([stopped, track(TUG["imo"], 60, 2)]), [weather])

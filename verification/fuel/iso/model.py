@@ -14,6 +14,7 @@ from schemas.settings import Settings
 from verification.fuel.iso.curves import Curves, Edition
 from verification.fuel.iso.design import NotCovered
 from verification.fuel.iso.hull import Real
+from verification.fuel.iso.ranges import describe_ranges
 from verification.fuel.iso.ship import PARTS, Ship, read_curves, tabulated
 from verification.sea.weather import Conditions, Weather
 from verification.sql import Connection, script
@@ -39,7 +40,9 @@ def prepare(
             message = f"ISO 15016 does not cover this ship: {reason}. IMO4 stands in for it."
             findings.append(Finding(imo, "iso_not_covered", "note", message, _REQUEST))
             continue
-        assumptions += assumed
+        basis = "ISO 15016: outside these ranges the formulas are extrapolated"
+        ranges = Assumption(imo, "formula_ranges", describe_ranges(curves[imo]), basis)
+        assumptions += [*assumed, ranges]
         if lacking:
             basis = f"ISO 15016: no weather file gives {', '.join(lacking)}"
             assumptions.append(Assumption(imo, "weather", "calm, deep water for those", basis))
