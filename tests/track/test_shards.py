@@ -152,3 +152,17 @@ def test_no_ais_at_all_gives_empty_tables(tmp_path):
         ["no_ais"],
     )
     assert all(getattr(found, view).empty for view in found.files if view != "activity")
+
+
+@pytest.mark.parametrize(
+    ("track", "outcomes"),
+    [
+        (northward(1).assign(lat=91), {"no_position": 7}),
+        (northward(0), {"used": 1}),
+        (northward(1, start=-100 * 24), {}),
+    ],
+    ids=["nothing usable", "one record", "last year only"],
+)
+def test_a_fleet_with_no_interval_is_no_fault(tmp_path, track, outcomes):
+    found = Estimate(tmp_path, track)
+    assert (found.outcomes(), found.ship["hours"], len(found.intervals)) == (outcomes, 0, 0)

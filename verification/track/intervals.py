@@ -109,17 +109,16 @@ def write_records(rated: Columns, folder: Path, span: Span, sources: Sequence[st
     labels = {"outcome": OUTCOMES, "phase": PHASES, "source": sources or [""]}
     inside = span.holds(rated["time_us"])
     rows = slice(None) if inside.all() else inside
-    table = pa.table(
-        {
-            _NAMES.get(name, name): _arrow(name, rated[name][rows], labels.get(name))
-            for name in _STORED
-            if name in rated
-        }
-    )
+    arrays = {
+        _NAMES.get(name, name): _arrow(name, rated[name][rows], labels.get(name))
+        for name in _STORED
+        if name in rated
+    }
+    fields = [pa.field(name, a.type, nullable=a.null_count > 0) for name, a in arrays.items()]
     pq.write_table(
-        table,
+        pa.table(arrays, pa.schema(fields)),
         folder / RECORDS_FILE,
-        row_group_size=1 << 16,
+        row_group_size=1 << 17,
         compression="lz4",
         use_dictionary=[_NAMES.get(name, name) for name in labels],
         column_encoding={"time": "DELTA_BINARY_PACKED"}
@@ -133,10 +132,10 @@ def write_records(rated: Columns, folder: Path, span: Span, sources: Sequence[st
 def _arrow(name: str, values: NDArray[Any], labels: Sequence[str] | None) -> pa.Array:
     if name == "time_us":
         return pa.array(values, pa.timestamp("us", "UTC"))
-    blank = np.isnan(values) if values.dtype.kind == "f" else values < 0
-    valid = pa.py_buffer(np.packbits(~blank, bitorder="little")) if blank.any() else None
     if values.dtype.kind == "b":
         return pa.array(values)
+    blank = np.isnan(values) if values.dtype.kind == "f" else values < 0
+    valid = pa.py_buffer(np.packbits(~blank, bitorder="little")) if blank.any() else None
     buffers = [valid, pa.py_buffer(np.ascontiguousarray(values))]
     array = pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
     return pa.DictionaryArray.from_arrays(array, list(labels), safe=False) if labels else array

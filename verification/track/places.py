@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.settings.track import TrackSettings
-from verification.sea.geodesy import Bools, Ints
+from verification.sea.geodesy import NM_PER_DEG, Bools, Ints
 from verification.sea.land import near_land
 from verification.sea.ports import nearest_port
 from verification.units import Floats
@@ -12,7 +12,7 @@ from verification.units import Floats
 OPEN_SEA, COAST, NEAR_PORT, PORT = range(4)
 
 _CELLS_PER_DEG = 240  # a quarter of a mile
-_COARSE_PER_DEG = 4
+_COARSE_PER_DEG = 3
 
 
 def zones(
@@ -20,7 +20,7 @@ def zones(
 ) -> NDArray[np.int8]:
     """The zone of each point of a track. `COAST` is sought only where it changes the phase."""
     zone = np.full(len(lat), OPEN_SEA, dtype=np.int8)
-    half_coarse_nm = 60 / _COARSE_PER_DEG * np.sqrt(0.5)
+    half_coarse_nm = NM_PER_DEG / _COARSE_PER_DEG * np.sqrt(0.5)
     radius_nm = max(settings.port_radius_nm, settings.tanker_port_radius_nm)
 
     north, east, cell = _cells(lat, lon, _COARSE_PER_DEG)
@@ -40,7 +40,11 @@ def zones(
 
 def _cells(lat: Floats, lon: Floats, per_deg: int) -> tuple[Floats, Floats, Ints]:
     """The centres of the cells that a track passes through, and the one that each point is in."""
-    row, column = np.floor(lat * per_deg), np.floor(lon * per_deg)
-    enters = np.ones(len(row), dtype=bool)
-    enters[1:] = (row[1:] != row[:-1]) | (column[1:] != column[:-1])
-    return (row[enters] + 0.5) / per_deg, (column[enters] + 0.5) / per_deg, enters.cumsum() - 1
+    columns = 360 * per_deg + 1
+    number = ((lat + 90) * per_deg).astype(np.int32) * np.int64(columns)
+    number += ((lon + 180) * per_deg).astype(np.int32)
+    enters = np.flatnonzero(np.diff(number, prepend=-1))
+    cells, entered = np.unique(number[enters], return_inverse=True)
+    row, column = np.divmod(cells, columns)
+    cell = np.repeat(entered, np.diff(enters, append=len(number)))
+    return np.minimum((row + 0.5) / per_deg - 90, 90), (column + 0.5) / per_deg - 180, cell
