@@ -29,7 +29,7 @@ def lay_out_gauge(gauge: Gauge) -> GaugeLayout:
 
     def mark(fuel_t: float, text: str) -> Mark:
         x = place(fuel_t)
-        return Mark(x, "start" if x < 25 else "end" if x > 75 else "middle", text)
+        return Mark(x, "start" if x < 20 else "end" if x > 80 else "middle", text)
 
     reported_t = gauge.reported_t
     return GaugeLayout(

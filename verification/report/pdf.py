@@ -17,7 +17,7 @@ from verification.report.plots import chart_svg
 
 log = logging.getLogger(__name__)
 
-# Controls and non-characters, which PDF/A forbids, and marks that would reverse the text after them.
+# Controls and non-characters, which PDF/A forbids, and marks that reverse the text after them.
 _UNPRINTABLE = re.compile(r"[\0-\t\v-\x1f\x7f-\x9f\ufeff\ufffe\uffff\u202a-\u202e\u2066-\u2069]")
 
 
