@@ -29,6 +29,7 @@ _SPEEDS = ("max_speed_kn", "service_speed_kn")
 _LARGE = ("gt", "dwt", "main_engine_kw")
 # These change with an MMSI, so a ship's rows may differ in them. The latest row counts.
 _LABELS = ("name", "company", "call_sign", "port_of_registry")
+_GARBLED = re.compile("\ufffd|[À-ÿ]{4}")  # as text in another code page comes out
 _FIGURE = r"[\d.,' x+]+\D{0,6}"
 _REQUEST = "The ship's particulars, to correct the register"
 
@@ -61,7 +62,7 @@ def register_columns() -> tuple[Column, ...]:
 
 def read_register(path: Path, settings: InputSettings) -> Register:
     """The ships in `path`: in a workbook, those of every sheet that has a register's columns."""
-    sheets = _sheets(path, settings)
+    sheets, others = _sheets(path, settings)
     frames, findings = [], []
     problems = [problem for cells in sheets for problem in _drop_rows_without_ship(cells)]
     for cells in sheets:
@@ -81,6 +82,7 @@ def read_register(path: Path, settings: InputSettings) -> Register:
     rows = pd.concat(frames, ignore_index=True)
     if rows.empty:
         raise InputError(f"{path}: the register has no ships. Add a row for each ship.")
+    problems += _ships_left_out(others, set(rows["imo"]))
     ships, conflicts = _one_row_a_ship(rows)
     mmsis = rows[rows["mmsi"].notna()].filter(list(MMSIS.columns)).drop_duplicates()
     return Register(
@@ -92,7 +94,8 @@ def read_register(path: Path, settings: InputSettings) -> Register:
     )
 
 
-def _sheets(path: Path, settings: InputSettings) -> list[Cells]:
+def _sheets(path: Path, settings: InputSettings) -> tuple[list[Cells], list[Cells]]:
+    """The sheets that have a register's columns, and the others."""
     columns, own = register_columns(), settings.for_file(path)
 
     def recognise(headers: Sequence[str]) -> int:
@@ -102,7 +105,7 @@ def _sheets(path: Path, settings: InputSettings) -> list[Cells]:
     if not found:
         raise InputError(f"{path}: the file is empty. It needs a header and a row for each ship.")
     if usable := [cells for cells in found if not _missing(cells)]:
-        return usable
+        return usable, [cells for cells in found if _missing(cells)]
     best = max(found, key=lambda cells: len(cells.matches))
     raise missing_columns(best.name, _missing(best), best.sheet.headers)
 
@@ -110,6 +113,16 @@ def _sheets(path: Path, settings: InputSettings) -> list[Cells]:
 def _missing(cells: Cells) -> list[str]:
     missing = [name for name in ("imo", "main_engine_kw") if name not in cells.matches]
     return missing + [" or ".join(_SPEEDS)] * cells.matches.keys().isdisjoint(_SPEEDS)
+
+
+def _ships_left_out(sheets: list[Cells], imos: set[int]) -> Iterator[Problem]:
+    for cells in sheets:
+        if others := set(cells.column("imo").dropna()) - imos:
+            message = (
+                f"{cells.name} is not read as a register, having no {', '.join(_missing(cells))}. "
+                f"Its ships, such as {min(others)}, are in no other sheet."
+            )
+            yield Problem("sheet_not_read", message)
 
 
 def _drop_rows_without_ship(cells: Cells) -> Iterator[Problem]:
@@ -155,6 +168,10 @@ def _typed(cells: Cells) -> pd.DataFrame:
     }
     columns |= {name: cells.column(name) for name in MMSIS.columns if name not in columns}
     frame = pd.DataFrame(columns)
+    if match := cells.matches.get("name"):
+        problem = "{} looks garbled; set `encoding` under [input] in aisfuel.toml"
+        cells.refuse_cells(match, lambda name: bool(_GARBLED.search(name)), problem)
+        frame.loc[[fault.row for fault in cells.faults if fault.column == "name"], "name"] = None
     for row in frame.index[frame["mmsi_from"] > frame["mmsi_to"]]:
         cells.fault(row, cells.matches["mmsi_to"], "is before the MMSI's first day")
     # Without its dates, an MMSI would claim another ship's records.

@@ -3,7 +3,7 @@ import pytest
 
 from schemas.register import ENGINE_TYPES, SHIP_TYPES
 from schemas.settings.reading import InputSettings
-from tests.ingest.tables.files import A, B, codes, register, rows, write
+from tests.ingest.tables.files import A, B, C, codes, register, rows, write
 from verification.errors import InputError
 from verification.ingest.register import read_register
 from verification.ingest.vocabulary import read_type
@@ -170,5 +170,15 @@ def test_every_sheet_of_ships_is_read(tmp_path):
         sheet = book.create_sheet(title)
         sheet.append(HEADER.split(",") + extra)
         sheet.append(row)
+    ferries = book.create_sheet("Ferries")
+    ferries.append(["imo", "speed"])
+    ferries.append([C, 20])
     book.save(tmp_path / "ships.xlsx")
-    assert list(read_register(tmp_path / "ships.xlsx", InputSettings()).ships["imo"]) == [A, B]
+    found = read_register(tmp_path / "ships.xlsx", InputSettings())
+    assert (list(found.ships["imo"]), codes(found)) == ([A, B], ["sheet_not_read"])
+
+
+def test_a_name_in_another_code_page(tmp_path):
+    path = write(tmp_path, f"{HEADER},name\n{A},8000,15,Волга", encoding="cp1251")
+    assert "set `encoding`" in read_register(path, InputSettings()).findings[0].message
+    assert read_register(path, InputSettings(encoding="cp1251")).ships["name"][0] == "Волга"

@@ -193,6 +193,7 @@ def test_every_fault_of_every_file_is_listed_at_once(tmp_path):
     [
         ("", "empty"),
         ("a,b\n1,2", "no column for"),
+        (f"imo,date,BDN number,fuel\n{A},2024-01-01,N1,HFO", "no column for hfo_t"),
         (f"{KEYS},distance_nm\n{YEAR},100", "no column for hfo_t"),
         (f"{KEYS},Fuel consumption (t)\n{YEAR},100", "does not say which fuel"),
         (f"{KEYS},hfo_t\n{A},01/03/2024,02/03/2024,100", "date_order"),
@@ -295,7 +296,12 @@ def test_a_workbook_with_other_sheets(tmp_path):
         Factors=[["Fuel type", "Cf"], ["HFO", 3.114]],
         Reports=[header, [A, date(2024, 1, 1), date(2024, 12, 31), 48250, hours, 3700.5, 250]],
     )
-    assert rows(found.reported) == [pytest.approx(REPORT)]
+    assert (rows(found.reported), codes(found)) == ([pytest.approx(REPORT)], [])
+
+
+def test_a_sheet_that_is_not_understood_is_told(tmp_path):
+    first, second = [["IMO", "Year", "HFO"], [A, 2024, 5]], [["Skip", "År", "Olje"], [B, 2024, 5]]
+    assert codes(_workbook(tmp_path / "dcs.xlsx", One=first, Two=second)) == ["sheet_not_read"]
 
 
 @pytest.mark.parametrize("cell", ["#REF!", "#N/A", "=SUM(1,2)"])

@@ -67,7 +67,7 @@ def read_reports(paths: Sequence[Path], settings: InputSettings) -> Reports:
     remarks, readings = Remarks(), []
     for path in find_files(paths):
         with _gathering(faults):
-            sheets += _sheets(path, settings)
+            sheets += _sheets(path, settings, remarks)
     if sheets and not faults and not any(s.has_fuel or s.fuel.untyped for s in sheets):
         raise sheets[0].missing("hfo_t or another fuel")
     # Deliveries come first, since a log may name its fuel by the delivery note.
@@ -106,11 +106,16 @@ def _gathering(faults: list[object]) -> Iterator[None]:
         faults.append(error)
 
 
-def _sheets(path: Path, settings: InputSettings) -> list[ReportSheet]:
+def _sheets(path: Path, settings: InputSettings, remarks: Remarks) -> list[ReportSheet]:
     """The sheets of a file that hold reports. There must be one."""
     pairs = open_cells(path, settings, partial(recognise, settings.for_file(path)))
     found = [ReportSheet(Cells(*pair, report_columns())) for pair in pairs]
     if not found:
         raise InputError(f"{path}: the file is empty. It needs at least a header.")
     reports = [sheet for sheet in found if sheet.is_report]
-    return reports or [max(found, key=lambda sheet: len(sheet.cells.matches))]
+    reports = reports or [max(found, key=lambda sheet: len(sheet.cells.matches))]
+    for sheet in found:
+        if sheet not in reports and sheet.may_be_report:
+            message = f"{sheet.name} is not read: it lacks a column for the ship, period or fuel."
+            remarks.problems.append(Problem("sheet_not_read", message))
+    return reports

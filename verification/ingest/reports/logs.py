@@ -24,9 +24,7 @@ def is_detail(rows: pd.DataFrame) -> "pd.Series[bool]":
     stated = rows[~detail]
     whole, count = _wholes_and_parts(stated, [*_SHIP_YEAR, "source_file"])
     voyages = stated["event"].notna() if "event" in stated else False
-    detail |= (~whole & ((count > _MOST_REPORTS) | (voyages & (count > 1)))).reindex(
-        rows.index, fill_value=False
-    )
+    detail.loc[stated.index[~whole & ((count > _MOST_REPORTS) | (voyages & (count > 1)))]] = True
     # Several parts of a whole period: its detail, unless one sheet gives both and they disagree.
     stated = rows[~detail]
     whole, count = _wholes_and_parts(stated, _SHIP_YEAR)
@@ -36,7 +34,7 @@ def is_detail(rows: pd.DataFrame) -> "pd.Series[bool]":
     apart = ~whole.groupby([*keys, stated["source_file"]]).transform("any")
     behind = ~whole & whole.groupby(keys).transform("any") & (count > 1)
     behind &= agree | apart | (count > 3)
-    detail |= behind.reindex(rows.index, fill_value=False)
+    detail.loc[behind.index[behind]] = True
     return detail
 
 
@@ -132,7 +130,7 @@ def _finest_log(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
 
 
 def _cut_at_new_year(rows: pd.DataFrame) -> pd.DataFrame:
-    """Share out by time a row that runs over New Year. A lone row beyond the year is dropped."""
+    """Share out by time a row that runs over New Year."""
     first, last = rows["start_time"].dt.year, (rows["end_time"] - TICK).dt.year
     crossing = rows[last > first]
     pieces = [rows[last <= first]]
@@ -148,7 +146,11 @@ def _cut_at_new_year(rows: pd.DataFrame) -> pd.DataFrame:
             own_end = "start_time" if name.startswith("opening") else "end_time"
             piece[name] = piece[name].where(piece[own_end] == crossing[own_end])
         pieces.append(piece[share > 0])
-    rows = pd.concat(pieces, ignore_index=True)
+    return _without_stragglers(pd.concat(pieces, ignore_index=True))
+
+
+def _without_stragglers(rows: pd.DataFrame) -> pd.DataFrame:
+    """A log's first or last row, alone on the far side of New Year, is no log of that year."""
     at_edge = rows["start_time"].dt.is_year_start | rows["end_time"].dt.is_year_start
     count = rows.groupby(_SHIP_YEAR)["imo"].transform("size")
     short = rows["end_time"] - rows["start_time"] < 180 * DAY

@@ -77,6 +77,17 @@ class ReportSheet:
         filled = any(holds_figures(self.cells, position) for position in figures)
         return filled and (self.has("imo") or bool(self.calendar.found))
 
+    @property
+    def may_be_report(self) -> bool:
+        """True if it has figures of fuel, or IMO numbers and is no register."""
+        if any(holds_figures(self.cells, column.position) for column in self.fuel.masses):
+            return True
+        particulars = match_columns(
+            self.cells.sheet.headers, register_columns(), self.cells.settings
+        )
+        numbered = _any_cell(self.cells.text, range(self.cells.text.shape[1]), _IMO_IN_TEXT)
+        return bool(numbered.any()) and "main_engine_kw" not in particulars
+
     def has(self, *names: str) -> bool:
         return not self.cells.matches.keys().isdisjoint(names)
 
@@ -85,7 +96,8 @@ class ReportSheet:
         """True for a list of bunker deliveries and stock readings."""
         dated = self.calendar.has("date", "delivery_date")
         roles = {column.role for column in self.fuel.masses}
-        if not dated or self.has(*TRAVEL, "start_date", "elapsed_hours") or "burnt" in roles:
+        sailed = self.has(*TRAVEL, "start_date", "elapsed_hours")
+        if not dated or sailed or not roles or "burnt" in roles:
             return False
         words = " ".join([self.cells.sheet.title, PurePath(self.name).name])
         if self.has("delivery_date", "note_number") or "" not in roles:
