@@ -69,7 +69,7 @@ def store_results(
             (REPORTED, fleet.reported),
             (LOG, fleet.log),
             (BUNKERS, fleet.bunkers),
-            (PROBLEMS, as_frame(fleet.problems, PROBLEMS)),
+            (PROBLEMS, as_frame([*fleet.problems, *results.problems], PROBLEMS)),
             (INPUTS, pd.DataFrame(map(asdict, basis.inputs))),
         ]
         run = _new_run(store, fleet.year, basis, bulk, [UNREADABLE, *(s for s, _ in frames)])
