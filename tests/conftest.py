@@ -14,6 +14,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a file's tests on one worker, and all that use the sample, so fixtures are made once."""
+    with_sample = {item.path for item in items if "sample" in item.fixturenames}
+    for item in items:
+        group = (
+            "sample" if item.path in with_sample else f"{item.path.parent.name}-{item.path.stem}"
+        )
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of other people's data beside the checkout."""

@@ -17,7 +17,6 @@ GENERATOR = runpy.run_path(str(ROOT / "docs" / "generate.py"))
 QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/queries.md").read_text(), re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
-pytestmark = pytest.mark.xdist_group("sample")
 
 DUCKDB_ALONE = """
 import duckdb, json, sys

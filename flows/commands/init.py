@@ -16,13 +16,14 @@ def configure(parser: ArgumentParser) -> None:
 
 def main(args: Namespace) -> None:
     from flows.templates import write_settings, write_tables
-    from sample_data import copy_to
+    from sample_data import FOLDER
 
     with tempfile.TemporaryDirectory() as scratch:
         made = Path(scratch)
         write_settings(made)
-        (copy_to if args.sample else write_tables)(made)
-        _merge(made, args.folder)
+        if not args.sample:
+            write_tables(made)
+        _merge([made, FOLDER] if args.sample else [made], args.folder)
     what = "the synthetic sample fleet" if args.sample else "the templates"
     first = "" if args.sample else "Fill in ships.csv and reported.csv, and put the AIS in ais/. "
     print(
@@ -30,9 +31,9 @@ def main(args: Namespace) -> None:
     )
 
 
-def _merge(made: Path, folder: Path) -> None:
+def _merge(sources: list[Path], folder: Path) -> None:
     """Copy what is missing, and nothing at all if a file of the user's is in the way."""
-    files = {folder / file.relative_to(made): file for file in made.rglob("*") if file.is_file()}
+    files = {folder / f.relative_to(s): f for s in sources for f in s.rglob("*") if f.is_file()}
     if taken := [
         str(t) for t, f in files.items() if t.exists() and t.read_bytes() != f.read_bytes()
     ]:

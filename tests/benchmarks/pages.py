@@ -7,6 +7,7 @@ sample's results repeated to 5,000 ships. Each time is the least of three tries,
 loaded. FOLDER keeps the files. Exits 1 if the large ship's page is over its limits.
 """
 
+import shutil
 import sys
 import tempfile
 import time
@@ -52,7 +53,7 @@ def one_ship(folder):
 
 
 def fleet(folder):
-    sample_data.copy_to(folder)
+    shutil.copytree(sample_data.FOLDER, folder, dirs_exist_ok=True)
     store, run_id, out = verified(folder)
     imos = ships_with_pages(store, run_id, SETTINGS)
     page_s = cpu_s(lambda: write_ship_pages(store, run_id, imos, out, SETTINGS)) / len(imos)

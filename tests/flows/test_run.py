@@ -17,8 +17,6 @@ from tests.benchmarks.noaa import make_folder
 from tests.flows.conftest import BIN, environment, eventually, finished, free_port, started
 from tests.folders import SHIPS, small_folder, write_day
 
-pytestmark = pytest.mark.xdist_group("prefect")
-
 
 @pytest.fixture(scope="module")
 def busy_folder(tmp_path_factory):
@@ -169,8 +167,9 @@ def test_dask_gives_the_local_results_though_a_worker_is_killed(busy_folder, ser
         run = stack.enter_context(started("aisfuel", "run", busy_folder, *flags, env=server.env))
 
         def in_a_shard():
-            tasks = client.processing().items()
-            return [worker for worker, keys in tasks if any("screen" in key for key in keys)]
+            assert run.poll() is None, run.stderr.read()
+            begun = list(store.glob("shards/*"))
+            return begun and [worker for worker, keys in client.processing().items() if keys]
 
         os.kill(pids[eventually(in_a_shard)[0]], signal.SIGKILL)
         _, err = run.communicate(timeout=300)

@@ -9,7 +9,7 @@ import pytest
 
 import aisfuel
 from tests.folders import CUBE_FUEL_T, SHIPS, small_folder, write_day, write_register, write_reports
-from verification.pipeline import ais
+from verification.pipeline import ais, job
 
 
 @pytest.fixture
@@ -95,6 +95,13 @@ def test_views_show_each_years_current_run_and_a_trial_changes_none(folder):
     aisfuel.verify(folder, method="cube")
     assert list(aisfuel.query(reviews, store)["year"]) == [2023]
     assert list(aisfuel.query(reviews, store, run_id=first)["year"]) == [2024]
+
+
+def test_pages_come_whole_from_several_processes(folder, monkeypatch):
+    monkeypatch.setattr(job, "PAGES_A_PROCESS", 1)
+    aisfuel.verify(folder, workers=2)
+    for imo in SHIPS:
+        assert f"SHIP {imo}" in (folder / f"reports/ships/{imo}-2024.html").read_text("utf-8")
 
 
 def test_a_few_early_reports_do_not_move_the_year(folder):

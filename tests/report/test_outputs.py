@@ -203,7 +203,6 @@ def test_a_page_that_fails_costs_no_other_and_leaves_no_old_page(folder, cli, mo
     assert f"The page of IMO {TYPST} failed" in words(folder / "reports/fleet-2025.html")
 
 
-@pytest.mark.xdist_group("sample")
 def test_every_ship_of_the_sample_gets_a_small_page_with_its_ports(sample):
     pages = {int(path.name[:7]): path for path in sample.out.glob("ships/*-2025.html")}
     assert set(pages) == set(sample.verdicts.index)

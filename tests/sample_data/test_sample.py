@@ -3,17 +3,13 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-import sample_data
 from sample_data import FOLDER
 from sample_data.make import SEED, YEAR
 from sample_data.ships import TrueShip, read_fleet
 from sample_data.voyages import sail_year
 from sample_data.weather import Sea
-from verification.errors import InputError
 from verification.sea.land import sailing_mask
 from verification.sea.mask import to_cell
-
-pytestmark = pytest.mark.xdist_group("sample")
 
 
 @pytest.fixture(scope="module")
@@ -27,10 +23,9 @@ def test_it_is_small_and_its_numbers_are_valid_but_no_ship_s(truth):
         assert digits[0] == 3 and np.dot(digits[:6], [7, 6, 5, 4, 3, 2]) % 10 == digits[6]
 
 
-def test_a_copy_never_replaces_a_user_s_file(tmp_path):
+def test_a_copy_never_replaces_a_user_s_file(tmp_path, cli):
     (tmp_path / "ships.csv").write_text("mine")
-    with pytest.raises(InputError, match="would replace"):
-        sample_data.copy_to(tmp_path)
+    assert cli("init", tmp_path, "--sample")[0] == 2
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
 
 

@@ -16,7 +16,7 @@ from verification.pipeline import ais, shards
 from verification.pipeline.fleet import Fleet, read_fleet
 from verification.pipeline.inputs import Files, find_inputs, keep_inputs, recorded_settings
 from verification.pipeline.results import Basis, store_results
-from verification.pipeline.runner import Runner, share
+from verification.pipeline.runner import Runner, share, workers
 from verification.report import write
 from verification.store.content import hash_files
 from verification.store.layout import Store
@@ -24,7 +24,7 @@ from verification.store.runs import Input, Run, all_runs, current_runs
 
 log = logging.getLogger(__name__)
 
-_PAGES_A_STEP = 200
+PAGES_A_PROCESS = 200
 
 
 @dataclass(frozen=True)
@@ -128,11 +128,22 @@ def _with_models(
 
 def report(store: Store, run: Run, out: Path, settings: Settings, runner: Runner) -> Path:
     """Write the ships' pages and the fleet's files; gives the fleet page."""
-    imos = write.ships_with_pages(store.root, run.run_id, settings)
-    log.info("Report: %d ships' pages", len(imos))
-    batches = [imos[i : i + _PAGES_A_STEP] for i in range(0, len(imos), _PAGES_A_STEP)]
-    pages = partial(write.write_ship_pages, store.root, run.run_id, out=out, settings=settings)
-    runner("report", {f"IMO {b[0]} to {b[-1]}": partial(pages, b) for b in batches})
+    runner("report", {"ships": partial(_write_pages, store.root, run.run_id, out, settings)})
     fleet = partial(write.write_fleet, store.root, run.run_id, out, settings)
     (page,) = runner("report", {"fleet": fleet})
     return page
+
+
+def _write_pages(store: Path, run_id: str, out: Path, settings: Settings) -> None:
+    """Pages are Python's work, which threads cannot share; for many, processes pay their start."""
+    imos = write.ships_with_pages(store, run_id, settings)
+    log.info("Report: %d ships' pages", len(imos))
+    pages = partial(write.write_ship_pages, store, run_id, out=out, settings=settings)
+    processes = min(workers(settings.run), len(imos) // PAGES_A_PROCESS)
+    if processes < 2:
+        pages(imos)
+        return
+    from joblib import Parallel, delayed
+
+    batches = (imos[i : i + PAGES_A_PROCESS] for i in range(0, len(imos), PAGES_A_PROCESS))
+    Parallel(processes, idle_worker_timeout=5)(delayed(pages)(batch) for batch in batches)
