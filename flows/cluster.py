@@ -20,7 +20,7 @@ _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 def dask_runner(address: str, store: Store) -> Iterator[TaskRunner[Any]]:
     """A task runner on the scheduler at `address`, once its workers are seen to be fit."""
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError("Dask is an extra: install aisfuel with `[dask]`.") from None
     if not _is_local(address) and _is_local(os.environ.get("PREFECT_API_URL", "")):

@@ -44,7 +44,7 @@ def use_server(*, scheduler: bool = False) -> Callable[[], None]:
     Gives a function that waits until the server answers; do other work before calling it.
     """
     os.environ.update(_CLIENT | dict(os.environ))
-    if url := os.environ.get("PREFECT_API_URL"):
+    if url := os.environ.get("PREFECT_API_URL", ""):
         return lambda: _check(url)
 
     home, password = Path(tempfile.mkdtemp(prefix="aisfuel-prefect-")), secrets.token_hex()

@@ -43,8 +43,10 @@ def _settings_lines() -> Iterator[str]:
             )
 
 
-def _comment(text: str) -> list[str]:
-    return textwrap.wrap(" ".join(text.split()), 100, initial_indent="## ", subsequent_indent="## ")
+def _comment(text: str | None) -> list[str]:
+    return textwrap.wrap(
+        " ".join((text or "").split()), 100, initial_indent="## ", subsequent_indent="## "
+    )
 
 
 def toml(value: Any) -> str:

@@ -20,7 +20,7 @@ def main(args: Namespace) -> None:
     await_server = use_server(scheduler=True)
 
     from prefect.client.schemas.schedules import CronSchedule
-    from prefect.deployments.runner import EntrypointType
+    from prefect.types.entrypoint import EntrypointType
     from pydantic import ValidationError
 
     from flows.settings import load_settings

@@ -18,7 +18,7 @@ class RunSettings(Section):
 
     method: Method = "auto"
     """What the verdict rests on."""
-    year: int | None = Field(None, ge=1990, le=2100)
+    year: int | None = Field(default=None, ge=1990, le=2100)
     """Year to verify; by default, the year of the reports."""
     ais: list[Path] = []
     """AIS files, folders or globs; by default `ais/`."""
@@ -38,7 +38,7 @@ class RunSettings(Section):
     """The store; by default `store/`."""
     out: Path | None = None
     """Where the reports go; by default `reports/`."""
-    memory_mb: int = Field(2048, ge=1024)
+    memory_mb: int = Field(default=2048, ge=1024)
     """Memory that a run aims to stay within."""
     workers: PositiveInt | None = None
     """Shards worked on at once; by default one a core, as far as memory allows."""

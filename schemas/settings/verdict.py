@@ -14,9 +14,9 @@ class VerdictSettings(Section):
 
     min_coverage: Share = 0.5
     """Below this coverage a report cannot be called consistent."""
-    cube_ratio_low: float = Field(0.8, gt=0, lt=1)
+    cube_ratio_low: float = Field(default=0.8, gt=0, lt=1)
     """Lowest reported / estimated that the `cube` method accepts (Yang 2019, section 4.3)."""
-    cube_ratio_high: float = Field(1.2, gt=1)
+    cube_ratio_high: float = Field(default=1.2, gt=1)
     """Highest reported / estimated that the `cube` method accepts."""
     boiler_share: Share = 0.037
     """An unreported boiler burns this share of the main fuel (Yang 2019, section 4.3)."""
@@ -26,9 +26,9 @@ class VerdictSettings(Section):
     """`leave_out` drops them from both sides, as Yang 2019 does, for a ship with a log."""
     max_straddling_share: Share = 0.15
     """That log is too coarse if more of the fuel kept is in rows that run across a cut."""
-    physics_ratio_low: float = Field(0.66, gt=0, lt=1)
+    physics_ratio_low: float = Field(default=0.66, gt=0, lt=1)
     """Without peers the range starts at this multiple of the physics estimate."""
-    physics_ratio_high: float = Field(1.52, gt=1)
+    physics_ratio_high: float = Field(default=1.52, gt=1)
     """Without peers the range ends at this multiple. The pair is IMO4's published 20% error."""
     filled_margin: Share = 0.3
     """Fuel, distance and hours inferred across gaps may be out by this share."""
@@ -50,18 +50,18 @@ class VerdictSettings(Section):
     """Types that the published spread does not hold for, or was not measured on."""
     unvalidated_margin: NonNegativeFloat = 0.5
     """Without peers: doubt that such a type adds to the range, in quadrature."""
-    idle_sea_share: float = Field(0.1, gt=0, le=1)
+    idle_sea_share: float = Field(default=0.1, gt=0, le=1)
     """A ship at sea for less of its time is idle, and its port fuel cannot be estimated."""
     min_weather_share: Share = 0.5
     """`auto` uses ISO 15016 where this share of the hours under way had weather."""
-    model_note_share: float = Field(0.02, gt=0, le=1)
+    model_note_share: float = Field(default=0.02, gt=0, le=1)
     """Time outside a model's range gets a note from this share of the hours under way."""
 
-    range_probability: float = Field(0.9, ge=0.5, le=0.99)
+    range_probability: float = Field(default=0.9, ge=0.5, le=0.99)
     """Share of honest reports that the range from peers should hold."""
-    min_peers: int = Field(25, ge=10)
+    min_peers: int = Field(default=25, ge=10)
     """With fewer other ships, `auto` falls back on physics."""
-    min_peers_of_type: int = Field(3, ge=1)
+    min_peers_of_type: int = Field(default=3, ge=1)
     """It falls back too if fewer of them are of the ship's type."""
     peer_min_sea_hours: NonNegativeFloat = 24.0
     """A ship-year with fewer hours at sea is no peer and is not calibrated."""
@@ -94,7 +94,7 @@ class VerdictSettings(Section):
     """Reports may overlap, or leave a hole, by this much: a transfer day is in both."""
     stock_slack_days: NonNegativeFloat = 7.0
     """A stock reading counts if it is dated this close to an end of the period."""
-    capacity_margin: float = Field(1.2, ge=1)
+    capacity_margin: float = Field(default=1.2, ge=1)
     """Fuel is impossible above this many times what the engines burn at full load."""
     fastest_ship_kn: PositiveFloat = 45.0
     """Full speed of a ship whose own is not known."""

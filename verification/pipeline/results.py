@@ -51,7 +51,7 @@ def store_results(
     store: Store, fleet: Fleet, estimates: Sequence[ShardResult], basis: Basis, settings: Settings
 ) -> Run:
     """The run appears whole or not at all."""
-    bulk = defaultdict(list)
+    bulk: dict[str, list[str]] = defaultdict(list)
     for estimate in estimates:
         for view, files in estimate.tables.items():
             bulk[view] += map(store.name_of, files)
