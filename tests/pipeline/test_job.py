@@ -30,6 +30,8 @@ def cube_fuel(verdicts):
 
 
 def test_a_run_gives_verdicts_in_the_order_to_work_in_and_records_its_inputs(folder):
+    for name in ("reported.old.csv", "reported.csv.bak", "ships.csv~"):
+        shutil.copy(folder / "reported.csv", folder / name)
     verdicts = aisfuel.verify(folder, method="cube")
     assert list(verdicts["verdict"]) == ["review", "not_reported", "consistent"]
     assert cube_fuel(verdicts) == pytest.approx(dict.fromkeys(SHIPS, CUBE_FUEL_T))

@@ -1,6 +1,7 @@
 """Which files a run reads, and the copies that let an audit repeat it."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,11 +11,13 @@ from typing import Any
 from schemas.settings import Settings
 from schemas.settings.run import PATH_LISTS, PATHS
 from verification.errors import InputError
-from verification.ingest.files import find_files, is_data
+from verification.ingest.files import find_files
 from verification.store.content import key_of
 from verification.store.layout import Store
 from verification.store.runs import Input
 
+# Not `reported.old.csv` or `reported.csv.bak`, whose reports would overlap the right ones.
+_ENDINGS = r"(\.(csv|tsv|txt|xls[xmb]?|ods|jsonl?|parquet|nmea|nc))?(\.(gz|zst|zip))?"
 _NOT_COPIED = ("ais", "weather")
 
 
@@ -47,7 +50,7 @@ def find_inputs(folder: Path, settings: Settings) -> Files:
     run = settings.run
 
     def named(kind: str, given: Path | list[Path] | None) -> list[Path]:
-        usual = (p for p in folder.iterdir() if p.name.split(".")[0].lower() == kind and is_data(p))
+        usual = (p for p in folder.iterdir() if re.fullmatch(kind + _ENDINGS, p.name.lower()))
         return find_files([given] if isinstance(given, Path) else given or sorted(usual))
 
     kinds = ("ships", "reported", "ais", "weather", "mrv", "peers")

@@ -47,6 +47,8 @@ def prune(store: Store, keep: int, *, dry_run: bool = False) -> Pruned:
             for folder in old + unused:
                 leaving = folder.rename(store.scratch / uuid.uuid4().hex)
                 shutil.rmtree(leaving, ignore_errors=True)
+            if kept:
+                write_catalog(store)  # a query may have put the old runs back meanwhile
             for leftover in store.root.glob(".*.partial*"):
                 leftover.unlink(missing_ok=True)
     return Pruned(gone, len(kept), size)
