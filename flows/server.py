@@ -121,7 +121,8 @@ def _keep_blank_database(database: Path) -> None:
 
 def _serve(scheduler: bool) -> None:
     listener = socket.create_server(("127.0.0.1", 0))  # requests wait here until we are up
-    print(listener.getsockname()[1], flush=True)
+    with suppress(BrokenPipeError):  # the parent was killed already; we still tidy up
+        print(listener.getsockname()[1], flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
