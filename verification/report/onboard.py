@@ -1,6 +1,7 @@
 """What the outputs of `curves` and `performance` share: their folder, tables and provenance."""
 
 from collections.abc import Mapping, Sequence
+from itertools import starmap
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,17 @@ from schemas.onboard import ONBOARD_LOG
 from verification.errors import InputError
 from verification.ingest.onboard import Log
 from verification.onboard.results import LearnedModel, Source, SpeedLoss
-from verification.report.blocks import Block, Document, Item, Items, Section, Table
+from verification.report.blocks import (
+    Banner,
+    Block,
+    Document,
+    Fact,
+    Facts,
+    Item,
+    Items,
+    Section,
+    Table,
+)
 from verification.report.files import write_file
 from verification.report.html import write_html
 from verification.report.words import day
@@ -37,8 +48,15 @@ def write_results(
     return write_html(page[1], out / page[0])
 
 
-def document(title: str, log: Log, source: Source, sections: Sequence[Section]) -> Document:
+def document(
+    title: str,
+    log: Log,
+    source: Source,
+    opening: tuple[Banner, Sequence[Fact]],
+    sections: Mapping[str, Sequence[Block]],
+) -> Document:
     """A page of company-supplied evidence, which ends with how the log was read."""
+    headline, facts = opening
     times = log.frame["time"]
     ship = f"IMO {source.imo} · " if source.imo else ""
     columns = [
@@ -54,7 +72,11 @@ def document(title: str, log: Log, source: Source, sections: Sequence[Section]) 
     return Document(
         title,
         f"{ship}{source.file} · {day(times.iloc[0])} to {day(times.iloc[-1])}",
-        [*sections, Section("The log, and what was assumed", blocks)],
+        [
+            Section("", [headline, Facts(facts)]),
+            *starmap(Section, sections.items()),
+            Section("The log, and what was assumed", blocks),
+        ],
         f"Company-supplied evidence: {len(times):,} rows of {source.file}, SHA-256 "
         f"{source.sha256}. Made by {source.program}.",
     )

@@ -1,29 +1,17 @@
 """The page of `aisfuel curves`."""
 
-from itertools import cycle
+from typing import Final
 
 import numpy as np
 import pandas as pd
 
 from verification.onboard.curves import Curves
-from verification.report.blocks import (
-    Banner,
-    Block,
-    Chart,
-    Colour,
-    Document,
-    Fact,
-    Facts,
-    Section,
-    Series,
-    Table,
-    Text,
-)
+from verification.report.blocks import Banner, Block, Chart, Document, Fact, Series, Table, Text
 from verification.report.onboard import document, instants, thinned
 from verification.report.words import BLANK, count, day, figure, percent
 
 _MODELS = {"network": "Learned curves", "cube_law": "Fitted cube law", "mean": "Plain mean"}
-_COLOURS: tuple[Colour, ...] = ("blue", "orange", "green", "red", "sky", "grey")
+_COLOURS: Final = ("blue", "orange", "green", "red", "sky", "grey")
 _SECTORS = ("tail", "beam", "head")
 _INPUTS = {
     "speed_kn": "Speed (kn)",
@@ -63,20 +51,20 @@ def curves_page(curves: Curves) -> Document:
         Fact("Speeds learned", f"{speed.lowest:.1f} to {speed.highest:.1f} kn", kind),
         Fact("Median fuel", figure(steady["fuel_t_per_day"].median(), 1, "t/day"), "main engine"),
     ]
-    sections = [
-        Section("", [headline(curves), Facts(facts)]),
-        Section("Fuel-speed curves", _curves(curves, f"Speed {kind} (kn)")),
-        Section("Score on later voyages", _scores(curves)),
-        Section("The model", _model(curves)),
-    ]
-    return document("Fuel-speed curves", curves.log, model.source, sections)
+    sections = {
+        "Fuel-speed curves": _curves(curves, f"Speed {kind} (kn)"),
+        "Score on later voyages": _scores(curves),
+        "The model": _model(curves),
+    }
+    opening = headline(curves), facts
+    return document("Fuel-speed curves", curves.log, model.source, opening, sections)
 
 
 def _curves(curves: Curves, speed_label: str) -> list[Block]:
     series = [Series("Logged", *_speed_and_fuel(thinned(curves.steady)), "dots", "grey")]
     series += [
-        Series(f"Profile {profile}", *_speed_and_fuel(points), "line", colour)
-        for (profile, points), colour in zip(curves.curves.groupby("profile"), cycle(_COLOURS))
+        Series(f"Profile {profile}", *_speed_and_fuel(points), "line", _COLOURS[n % len(_COLOURS)])
+        for n, (profile, points) in enumerate(curves.curves.groupby("profile"))
     ]
     rows = [
         [

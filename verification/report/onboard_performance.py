@@ -1,6 +1,6 @@
 """The page of `aisfuel performance`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, Literal
 
@@ -18,8 +18,6 @@ from verification.report.blocks import (
     Colour,
     Document,
     Fact,
-    Facts,
-    Section,
     Series,
     Table,
     Text,
@@ -94,19 +92,16 @@ def performance_page(performance: Performance) -> Document:
         used = int(method.points["records"].sum()) if method else None
         note = "no result" if used is None else count(used, "record")
         facts.append(Fact(f"Used by {_METHODS[name]}", percent(used and used / records), note))
-    sections = [
-        Section("", [headline(performance), Facts(facts)]),
-        Section("Speed loss", _losses(performance)),
-        Section("ISO 19030-2", _iso19030(tables["filters"], tables["indicators"])),
-        Section(
-            "MISO",
-            _miso(performance.miso, tables["voyage_losses"])
-            if performance.miso
-            else [Text(performance.miso_refusal.replace("`", ""))],
-        ),
-        Section("Speed and power", _speed_power(performance)),
-    ]
-    return document("Speed performance", performance.log, performance.speed_loss.source, sections)
+    sections: dict[str, Sequence[Block]] = {
+        "Speed loss": _losses(performance),
+        "ISO 19030-2": _iso19030(tables["filters"], tables["indicators"]),
+        "MISO": _miso(performance.miso, tables["voyage_losses"])
+        if performance.miso
+        else [Text(performance.miso_refusal.replace("`", ""))],
+        "Speed and power": _speed_power(performance),
+    }
+    source, opening = performance.speed_loss.source, (headline(performance), facts)
+    return document("Speed performance", performance.log, source, opening, sections)
 
 
 def _losses(performance: Performance) -> list[Block]:
