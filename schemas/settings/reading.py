@@ -46,7 +46,7 @@ class FileSettings(Section):
     fuels: dict[str, str] = {}
     """The fuel behind a trade name, such as `{ ULSFO = "mdo" }`."""
     imo_check_digit: bool = True
-    """Refuse a register or report with an IMO number whose check digit is wrong."""
+    """A wrong IMO check digit costs a ship of the register its verdict, and refuses a report."""
 
     @field_validator("time_zone")
     @classmethod

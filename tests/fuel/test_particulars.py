@@ -69,3 +69,8 @@ def test_the_service_speed_factor():
 def test_bad_particulars_cost_the_ship_its_estimate(changes, report, codes):
     ship, _, found = completed(changes, report)
     assert (ship["estimable"], found) == (False, codes)
+
+
+def test_a_maximum_below_the_service_speed_is_used_and_told():
+    ship, _, codes = completed({"max_speed_kn": 11, "service_speed_kn": 15})
+    assert (ship["reference_speed_kn"], codes) == (11, ["conflicting_particulars"])

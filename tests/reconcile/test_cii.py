@@ -69,20 +69,30 @@ def test_co2_takes_each_fuels_factor():
 
 
 @pytest.mark.parametrize(
-    ("reported", "expected", "in_doubt"),
-    [(0.7, 0.7, False), (0.97, 1.03, False), (1, 1.1, True), (1, 0.9, True), (1.03, 1.03, True)],
+    ("reported", "expected", "said"),
+    [
+        (0.7, 0.7, None),
+        (0.97, 1.03, None),
+        (1, 0.9, None),  # AIS leans to a better rating, and agrees with the report
+        (0.9, 1, None),  # B or C, which has no consequence
+        (1.03, 0.97, None),
+        (1, 1.1, "With 6.0% more fuel the report would rate D. A D in three years"),
+        (1.03, 1.03, "With 2.9% more fuel the report would rate D."),
+        (1.1, 1.25, "With 7.3% more fuel the report would rate E. An E calls"),
+        (0.7, 1, "rates C"),  # outside the range
+        (1.3, 1, "rates C"),
+    ],
 )
-def test_a_rating_is_in_doubt_if_ours_differs_or_5_percent_would_worsen_it(
-    reported, expected, in_doubt
-):
-    """Each CII is a multiple of the required one. C runs from 0.94 to 1.06."""
+def test_a_rating_is_in_doubt_if_ais_contradicts_it_or_leans_to_a_d_or_e(reported, expected, said):
+    """Each CII is a multiple of the required one. C runs from 0.94 to 1.06, and D to 1.18."""
     required_t = 4745 * 50_000**-0.622 * 0.93 * 50_000 * 60_000 / 3.114e6
     outcome = Outcome(
         activity=[activity(cube_fuel_t=expected * required_t)],
         reported=[report(main_hfo_t=reported * required_t, distance_nm=60_000)],
     )
-    assert ("cii_rating_in_doubt" in outcome.said) == in_doubt
-    assert outcome.row.verdict == "consistent"
+    doubt = outcome.said.get("cii_rating_in_doubt")
+    assert said in doubt if said else doubt is None
+    assert "cii_rating_in_doubt" not in outcome.reviews
 
 
 @pytest.mark.parametrize(("stated", "differs"), [(3.74, False), (3.2, True)])

@@ -101,10 +101,57 @@ def test_a_model_without_an_estimate_falls_back_on_imo4(method):
 
 def test_hours_outside_a_model_become_notes():
     hours = {"iso_weather_hours": 4000, "iso_out_of_range_hours": 500, "iso_above_mcr_hours": 250}
-    said = Outcome(activity=[activity(iso_fuel_t=3000, learned_outside_hours=1500, **hours)]).said
+    ranges = {"imo": IMO, "field": "formula_ranges", "value": "STAWAVE-2: 8 to 24 kn", "basis": ""}
+    seen = activity(iso_fuel_t=3000, learned_outside_hours=1500, **hours)
+    said = Outcome("auto", activity=[seen], assumptions=[ranges]).said
+    assert "(STAWAVE-2: 8 to 24 kn)" in said["iso_out_of_range"]
     shares = {"iso_weather_share": "80%", "iso_out_of_range": "10%", "iso_above_mcr": "5%"}
     for code, share in (shares | {"learned_outside_data": "30%"}).items():
         assert f" {share} of the time under way" in said[code]
+
+
+@pytest.mark.parametrize(("method", "notes"), [("cube", []), ("iso15016", ["iso_out_of_range"])])
+def test_full_weather_and_a_model_that_no_verdict_rests_on_need_no_note(method, notes):
+    seen = activity(iso_fuel_t=3000, iso_weather_hours=5000, iso_out_of_range_hours=500)
+    assert [code for code in Outcome(method, activity=[seen]).said if "iso" in code] == notes
+
+
+@pytest.mark.parametrize(("used", "verdict"), [(100, "insufficient_data"), (9000, "review")])
+def test_a_speed_that_rejects_most_of_the_track_accuses_no_ship(used, verdict):
+    counts = {"overspeed": 900, "used": used}
+    outcome = Outcome(
+        ships=[ship(reference_speed_kn=5)],
+        activity=[activity(sea_hours=500, speed_kn=4)],
+        reported=[report(distance_nm=60_000, hours_underway=5000)],
+        screening=[{"imo": IMO, "outcome": name, "records": n} for name, n in counts.items()],
+    )
+    assert outcome.row.verdict == verdict
+
+
+def test_a_ship_faster_than_its_register_is_reviewed_with_a_caution():
+    outcome = Outcome(activity=[activity(speed_kn=18)])
+    assert "would take 173% of its engine's power" in outcome.said["faster_than_register"]
+    assert "entry in the register is in doubt" in outcome.row.summary
+
+
+@pytest.mark.parametrize(
+    ("code", "reported", "verdict", "words"),
+    [
+        ("imo_mistyped", [report()], "insufficient_data", "check digit"),
+        ("imo_mistyped", [], "not_reported", "mistyped"),
+        ("document_not_read", [], "not_reported", "document"),
+    ],
+)
+def test_the_summary_names_a_fault_of_the_paperwork(code, reported, verdict, words):
+    finding = {"imo": IMO, "code": code, "severity": "note", "message": "As said."}
+    row = Outcome(reported=reported, findings=[finding]).row
+    assert row.verdict == verdict
+    assert words in row.summary
+
+
+def test_auxiliaries_are_deducted_without_an_estimate_of_the_main_engine():
+    blank = dict.fromkeys(["cube_fuel_t", "imo4_main_fuel_t", "imo4_aux_fuel_t"])
+    assert Outcome(activity=[activity(**blank)]).row.reported_main_fuel_t == approx(CUBE_T)
 
 
 @pytest.mark.parametrize("method", ["cube", "auto"])

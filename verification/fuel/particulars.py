@@ -101,6 +101,13 @@ def _settle_propulsion(ship: _Ship, settings: FuelSettings) -> None:
         factor = settings.service_speed_factor
         basis = f"The service speed × {factor:g}; the register has no speed at MCR"
         ship.assume("reference_speed_kn", ship["service_speed_kn"] * factor, basis)
+    elif (ship["service_speed_kn"] or 0) > (ship["max_speed_kn"] or 0):
+        ship.note(
+            "conflicting_particulars",
+            f"The register's `max_speed_kn`, {ship['max_speed_kn']:g}, is below its "
+            f"`service_speed_kn`, {ship['service_speed_kn']:g}. The estimates rest on the first; "
+            "if the two are swapped, they are too high.",
+        )
     power_kw, speed_kn, dwt = ship["main_engine_kw"], ship["reference_speed_kn"], ship["dwt"]
     ship.values["estimable"] = False
     if not ship["in_register"]:

@@ -1,11 +1,11 @@
 """Numbers and identifiers as people type them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
-BLANKS = ("", "-", "--", "–", "—", "n/a", "n.a.", "n.a", "na", "nan", "nat", "null", "none", "\\n")
-BLANKS += ("unknown", "undefined", "not available", "not applicable", "<na>", "#n/a", "해당없음")
-BLANKS += ("nil",)
+BLANKS: tuple[str, ...] = ("", "-", "--", "–", "—", "n/a", "n.a.", "n.a", "na", "nan", "nat")
+BLANKS += ("null", "none", "\\n", "unknown", "undefined", "not available", "not applicable")
+BLANKS += ("<na>", "#n/a", "해당없음", "nil")
 
 _LARGEST = 1e100  # sums and products of such figures are still finite
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -63,6 +63,11 @@ def read_number(text: str, decimal: str | None) -> float:
     raise ValueError("is not a number")
 
 
+def without_rpm(text: str) -> str:
+    """`8,000 kW` from `8,000 kW x 127 rpm`."""
+    return re.sub(r" ?(?:[@x×/(]|at) ?[\d.,]+ ?(?:rpm|r/min)\)?$", "", text, flags=re.I) or text
+
+
 def split_engines(text: str) -> list[tuple[int, str]]:
     """The count and power of each kind of engine in `2 x 4000 + 900`; none for a lone figure."""
     terms = [
@@ -111,7 +116,8 @@ def has_valid_check_digit(imo: int) -> bool:
     return sum(digit * (7 - place) for place, digit in enumerate(digits)) % 10 == check
 
 
-def read_checked_imo(text: str) -> int:
-    if not has_valid_check_digit(imo := read_imo(text)):
+def read_checked_imo(text: str, registered: Container[int] = ()) -> int:
+    """A number that the register has too is that ship's, whatever its check digit."""
+    if not has_valid_check_digit(imo := read_imo(text)) and imo not in registered:
         raise ValueError("fails the check digit of an IMO number; look for a mistyped digit")
     return imo

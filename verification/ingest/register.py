@@ -1,7 +1,7 @@
 """Read the ship register.
 
-A particular that cannot be read is left blank, with a finding for its ship. Only a row that cannot
-be tied to a ship stops the run.
+A particular that cannot be read is left blank, with a finding for its ship. A row that cannot be
+tied to a ship is left out, with a problem. Neither stops the run.
 """
 
 import re
@@ -76,11 +76,16 @@ def read_register(path: Path, settings: InputSettings) -> Register:
             for f in cells.faults
             if f.row in imos
         ]
+        findings += _mistyped(cells, frame["imo"].dropna())
     faults = [fault for cells in sheets for fault in cells.faults]
-    if any(fault.column == "imo" for fault in faults):
-        refuse(faults)
-    rows = pd.concat(frames, ignore_index=True)
+    problems += [
+        Problem("ship_without_imo", f"{fault}. The ship is not checked.")
+        for fault in faults
+        if fault.column == "imo"
+    ]
+    rows = pd.concat(frames, ignore_index=True).dropna(subset="imo")
     if rows.empty:
+        refuse(faults)
         raise InputError(f"{path}: the register has no ships. Add a row for each ship.")
     problems += _ships_left_out(others, set(rows["imo"]))
     ships, conflicts = _one_row_a_ship(rows)
@@ -113,6 +118,17 @@ def _sheets(path: Path, settings: InputSettings) -> tuple[list[Cells], list[Cell
 def _missing(cells: Cells) -> list[str]:
     missing = [name for name in ("imo", "main_engine_kw") if name not in cells.matches]
     return missing + [" or ".join(_SPEEDS)] * cells.matches.keys().isdisjoint(_SPEEDS)
+
+
+def _mistyped(cells: Cells, imos: "pd.Series[int]") -> Iterator[Finding]:
+    """Such a ship stays, under the number as typed, so that the fleet's list is whole."""
+    for row, imo in imos.drop_duplicates().items():
+        if cells.settings.imo_check_digit and not numbers.has_valid_check_digit(imo):
+            message = (
+                f"{cells.name}, row {row}: {imo} fails the check digit of an IMO number. Correct "
+                "the mistyped digit; the ship's report and AIS may stand under its true number."
+            )
+            yield Finding(imo, "imo_mistyped", "note", message)
 
 
 def _ships_left_out(sheets: list[Cells], imos: set[int]) -> Iterator[Problem]:
@@ -153,7 +169,7 @@ def _typed(cells: Cells) -> pd.DataFrame:
             numeric = (m for m in matches if cells.text[m.position].str.fullmatch(_FIGURE).any())
             cells.matches[name] = next(numeric, matches[0])
     parsers: dict[str, Callable[[str], Any]] = {
-        "imo": numbers.read_checked_imo if cells.settings.imo_check_digit else numbers.read_imo,
+        "imo": numbers.read_imo,
         "built": _read_year,
         "ship_type": partial(read_type, "ship_type"),
         "engine_type": partial(read_type, "engine_type"),

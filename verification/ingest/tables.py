@@ -202,7 +202,7 @@ class Cells:
             except ValueError as error:
                 problems[code] = f"{cell[:60]!r} {error}"
         if problems:
-            for place in np.flatnonzero(np.isin(codes, list(problems))):
+            for place in np.flatnonzero(np.isin(codes, list(problems))).tolist():
                 self.fault(int(text.index[place]), match, problems[codes[place]])
         typed = np.array(values, "float64") if dtype == "float64" else pd.array(values, dtype=dtype)
         return pd.Series(typed.take(codes), text.index, dtype, copy=False)
@@ -223,7 +223,8 @@ class Cells:
 
     def unread(self) -> list[int]:
         """The positions of the columns that hold something and have not been read."""
-        return [p for p in self.text if p not in self.used and (self.text[p] != "").any()]
+        places = range(len(self.sheet.headers))
+        return [p for p in places if p not in self.used and (self.text[p] != "").any()]
 
     def refuse_cells(self, match: Match, is_wrong: Callable[[str], bool], problem: str) -> None:
         """A fault for each cell of the column that `is_wrong`. `{}` in `problem` is its text."""
@@ -306,6 +307,8 @@ def _read_quantity(
 ) -> float:
     if column.kind == "hours" and (hours := numbers.read_duration(text)) is not None:
         return hours
+    if column.unit == "kW":
+        text = numbers.without_rpm(text)
     split = text[-1].isalpha() and re.fullmatch(r"([^a-zA-Z]*\d) ?([a-zA-Z].*)", text)
     if split and (own := unit_factor(split[2], column.unit)):
         text, factor = split[1], own

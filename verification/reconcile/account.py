@@ -65,9 +65,11 @@ def draw_up(case: Case, settings: VerdictSettings, *, seen_only: bool = False) -
     """
     if not known(case.reported_fuel_t):
         return Account()
-    aux_t = or_zero(case.activity["imo4_aux_fuel_t"])
+    sea_t_per_hour = or_zero(case.ship["aux_sea_t_per_hour"])
+    if not known(aux_t := case.activity["imo4_aux_fuel_t"]):  # no engine power, so no phases
+        aux_t = sea_t_per_hour * or_zero(case.activity["hours"])
     if not seen_only:
-        aux_t += or_zero(case.ship["aux_sea_t_per_hour"]) * case.activity["uncovered_hours"]
+        aux_t += sea_t_per_hour * case.activity["uncovered_hours"]
     # Reports that name the same consumers are taken together, so splitting one changes nothing.
     alike = defaultdict(list)
     for report in case.reports:

@@ -52,10 +52,24 @@ def check_fuel(case: Case, account: Account, expected: Expectation) -> Iterator[
 
 def full_speed_kn(case: Case, settings: VerdictSettings) -> float:
     """The reference speed, unless AIS shows that the ship usually sails faster."""
-    if not known(reference_kn := case.ship["reference_speed_kn"]):
+    if case.outruns_register or not known(reference_kn := case.ship["reference_speed_kn"]):
         return settings.fastest_ship_kn
     usual_kn = ratio(case.activity["sea_distance_nm"], case.activity["sea_hours"])
     return float(max(reference_kn, or_zero(usual_kn)))
+
+
+def check_register_speed(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
+    """Too low a speed in the register inflates every estimate, and makes a report look short."""
+    activity = case.activity
+    if (load := ratio(activity["cube_hours"], activity["sea_hours"])) > settings.capacity_margin:
+        usual_kn = activity["sea_distance_nm"] / activity["sea_hours"]
+        message = (
+            f"The ship averages {usual_kn:.1f} kn at sea, against a full speed of "
+            f"{case.ship['reference_speed_kn']:g} kn in the register. That would take {load:.0%} "
+            "of its engine's power, so the register's speed is too low and the estimates too high."
+        )
+        ask = "The ship's particulars and its sea-trial report, to correct the register."
+        yield case.finding("faster_than_register", "note", message, ask)
 
 
 def distance_limits_nm(

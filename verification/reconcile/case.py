@@ -1,7 +1,7 @@
 """One ship's share of the evidence, as plain values."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -22,6 +22,7 @@ Row = Mapping[str, Any]
 
 # The assumed particulars that the fuel estimates depend on.
 _WEIGHTY = frozenset({"ship_type", "imo4_size", "draught_ratio", "sfoc_g_kwh"})
+_STRAY_RECORDS = 10  # so few say nothing of a ship that hardly moved
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,9 @@ class Case:
     voyages: int = 0
     assumed: Sequence[str] = ()
     processed: bool = True
+    outruns_register: bool = False
+    """Most records of the ship moving were `overspeed`, so what is left is not its track."""
+    formula_ranges: str = ""
     straddling_t: float = 0.0
     """With voyages left out: the fuel of the log that may be on the wrong side of a cut."""
 
@@ -57,8 +61,8 @@ class Case:
 
     @property
     def seen(self) -> bool:
-        """AIS gave at least one interval."""
-        return self.processed and bool(self.activity["hours"] > 0)
+        """AIS gave a track to compare with."""
+        return self.processed and not self.outruns_register and bool(self.activity["hours"] > 0)
 
     @cached_property
     def masses_t(self) -> dict[str, float]:
@@ -103,11 +107,13 @@ def gather(evidence: Evidence) -> list[Case]:
     reports = by_ship(evidence.reported.sort_values([*FIGURES, "source_file", "source_row"]))
     assumptions = by_ship(evidence.assumptions)
     voyages = evidence.voyages["imo"].value_counts().to_dict()
+    screening = by_ship(evidence.screening)
     cases = []
     for ship in rows(evidence.ships.sort_values("imo")):
         imo = ship["imo"]
         distinct, repeats = split_repeats(reports.get(imo, []))
-        assumed = sorted(_WEIGHTY.intersection(row["field"] for row in assumptions.get(imo, [])))
+        assumed = {row["field"]: row["value"] for row in assumptions.get(imo, [])}
+        records = Counter({row["outcome"]: row["records"] for row in screening.get(imo, [])})
         cases.append(
             Case(
                 evidence.year,
@@ -116,8 +122,10 @@ def gather(evidence: Evidence) -> list[Case]:
                 distinct,
                 repeats,
                 voyages.get(imo, 0),
-                assumed,
+                sorted(_WEIGHTY.intersection(assumed)),
                 processed=imo in activity,
+                outruns_register=records["overspeed"] > max(records["used"], _STRAY_RECORDS),
+                formula_ranges=assumed.get("formula_ranges", ""),
             )
         )
     return cases

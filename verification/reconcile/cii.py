@@ -32,6 +32,7 @@ CII_TYPES = {
     "ro_ro": "ro_ro_cargo_ship",
     "vehicle": "vehicle_carrier",
 }
+_CONSEQUENCES = {"D": "A D in three years running calls", "E": "An E calls"}
 
 
 @dataclass(frozen=True)
@@ -131,20 +132,40 @@ def carbon(
     if known(case.reported_fuel_t) and not known(co2_t):
         message = "The report has an other fuel without its Cf, so CO2 and CII are left blank."
         findings.append(case.finding("cf_missing", "note", message, "The fuel's Cf, certified."))
-    rating, worse = scale.rating(stated), scale.rating(stated / (1 - settings.materiality))
-    if rating and known(ours) and {scale.rating(ours), worse} != {rating}:
-        message = (
-            f"The report rates {rating} (CII {stated:.2f}, required {scale.required:.2f}). The "
-            f"expected fuel over the AIS distance rates {scale.rating(ours)} ({ours:.2f}), in a "
-            f"range from {scale.rating(low)} to {scale.rating(high)}."
-        )
-        if worse != rating:
-            message += (
-                f" If the report is {settings.materiality:.0%} short, the ship rates {worse}."
-            )
+    if doubt := _doubt(scale, stated, (low, ours, high), settings):
         ask = "The CII calculation, with any corrections claimed."
-        findings.append(case.finding("cii_rating_in_doubt", "note", message, ask))
+        findings.append(case.finding("cii_rating_in_doubt", "note", doubt, ask))
     return columns, findings
+
+
+def _doubt(
+    scale: Scale, stated: float, expected: tuple[float, float, float], settings: VerdictSettings
+) -> str | None:
+    """Why the report's rating may be wrong, where that is worth a verifier's time.
+
+    The range is wider than a rating's band, so some other rating is always possible. It is told
+    if AIS contradicts the report, or leans towards a D or E that the report escapes.
+    """
+    low, ours, high = expected
+    rating, our_rating = scale.rating(stated), scale.rating(ours)
+    if not (rating and our_rating):
+        return None
+    worst = scale.rating(max(ours, stated / (1 - settings.materiality)))
+    escapes = ours >= stated * (1 - 1e-9) and worst != rating and worst in _CONSEQUENCES
+    if not (escapes or (our_rating != rating and not low <= stated <= high)):
+        return None
+    message = (
+        f"The report rates {rating} (CII {stated:.2f}, required {scale.required:.2f}). The "
+        f"expected fuel over the AIS distance rates {our_rating} ({ours:.2f}), in a range from "
+        f"{scale.rating(low)} to {scale.rating(high)}."
+    )
+    if escapes:
+        step = max(RATINGS.index(rating), RATINGS.index("C"))
+        worse, more = RATINGS[step + 1], ratio(scale.boundaries[step] * scale.required, stated) - 1
+        if known(more):
+            message += f" With {more:.1%} more fuel the report would rate {worse}."
+        message += f" {_CONSEQUENCES[worse]} for a corrective action plan."
+    return message
 
 
 def _check_stated(

@@ -70,7 +70,7 @@ def expect(case: Case, account: Account, settings: Settings) -> tuple[Expectatio
     """The expectation by the run's method, before peers and before `allow_for_unseen`."""
     method = settings.run.method
     if not case.seen:
-        return Expectation(method, "No estimate: there is no AIS track for the period."), []
+        return Expectation(method, "No estimate: there is no usable AIS track."), []
     if not known(case.activity["cube_fuel_t"]):
         return Expectation(method, "No estimate: there is no usable engine power or speed."), []
     if method == "cube":
@@ -144,8 +144,14 @@ def _by_physics(case: Case, model: str, settings: VerdictSettings) -> Expectatio
     return Expectation(model, f"{basis}.", fuel_t, fuel_t, fuel_t * low, fuel_t * high)
 
 
-def model_notes(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
-    """How far the estimates by ISO 15016 and by the learned curves can be trusted."""
+def model_notes(
+    case: Case, method: str, settings: VerdictSettings, *, calibrated: bool
+) -> Iterator[Finding]:
+    """How far the estimates by ISO 15016 and by the learned curves can be trusted.
+
+    Nearly every ship in ballast is outside a formula's range, so that is a note only where the
+    verdict rests on ISO 15016. The hours are in `activity` for every ship.
+    """
     underway_hours = case.activity["underway_hours"]
 
     def part(column: str) -> str | None:
@@ -155,13 +161,20 @@ def model_notes(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
             return f"{amount(hours, 'h')}, {share:.0%} of the time under way"
         return None
 
-    if known(case.activity["iso_fuel_t"]) and underway_hours > 0:
-        message = f"ISO 15016 had weather for {weather_share(case):.0%} of the time under way."
-        if weather_share(case) < 0.995:
-            message += " `iso_fuel_t` takes the rest as calm."
+    calm = underway_hours > 0 and 1 - weather_share(case) >= settings.model_note_share
+    if calm and known(case.activity["iso_fuel_t"]):
+        message = (
+            f"ISO 15016 had weather for {weather_share(case):.0%} of the time under way. "
+            "`iso_fuel_t` takes the rest as calm."
+        )
         yield case.finding("iso_weather_share", "note", message)
-    if hours := part("iso_out_of_range_hours"):
-        message = f"For {hours}, a formula of ISO 15016 was outside its range. They still count."
+    stands_in = method == "auto" and not calibrated and known(weather_t(case, settings))
+    if (method.startswith("iso") or stands_in) and (hours := part("iso_out_of_range_hours")):
+        ranges = f" ({case.formula_ranges})" if case.formula_ranges else ""
+        message = (
+            f"For {hours}, the ship was outside the range of a formula of ISO 15016{ranges}. "
+            "Those hours still count, by extrapolation."
+        )
         yield case.finding("iso_out_of_range", "note", message)
     if hours := part("iso_above_mcr_hours"):
         message = f"For {hours}, ISO 15016 needs more power than the engine has. They still count."

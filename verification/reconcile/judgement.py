@@ -25,7 +25,7 @@ _LEADING = (
     "fuel_above_range",
 )
 _AIS_IN_DOUBT = ("speed_disagrees_with_positions", "many_records_rejected", "shared_mmsi")
-_CAUTION = " The ship's AIS is itself in doubt: read the notes before asking the company."
+_REGISTER_IN_DOUBT = ("faster_than_register", "conflicting_particulars", "imo_mistyped")
 
 
 def by_importance(findings: Iterable[Finding]) -> list[Finding]:
@@ -47,15 +47,19 @@ def judge(
     settings: VerdictSettings,
 ) -> tuple[str, str]:
     """The verdict and its main reason. `findings` are in order of importance."""
+    codes = {finding.code for finding in findings}
     if not case.reports and case.ship["in_register"]:
         sailed = f"; AIS shows {amount(case.activity['distance_nm'], 'nm')}" if case.seen else ""
-        return "not_reported", f"The ship has no usable report for {case.year}{sailed}."
+        summary = f"The ship has no usable report for {case.year}{sailed}."
+        if "imo_mistyped" in codes:
+            summary += " Its IMO number is mistyped in the register: look under the true one."
+        if "document_not_read" in codes:
+            summary += " A document under its number is not read, and may be the report."
+        return "not_reported", summary
     if findings and findings[0].severity == "review":
-        doubted = any(finding.code in _AIS_IN_DOUBT for finding in findings)
         by_ais = findings[0].code.endswith(("_range", "_ais", "_departs"))
-        return "review", findings[0].message + _CAUTION * (doubted and by_ais)
-    failed = any(finding.code == "comparison_failed" for finding in findings)
-    if lack := "Part of the comparison failed" if failed else _lack(case, expected, settings):
+        return "review", findings[0].message + _caution(codes) * by_ais
+    if lack := _lack(case, expected, codes, settings):
         return "insufficient_data", f"{lack}, so the report cannot be checked in full."
     return "consistent", (
         f"The reported fuel, {amount(compared.reported_fuel_t)}, is within the expected range of "
@@ -63,12 +67,27 @@ def judge(
     )
 
 
-def _lack(case: Case, expected: Expectation, settings: VerdictSettings) -> str | None:
+def _caution(codes: set[str]) -> str:
+    for what, doubts in (("AIS", _AIS_IN_DOUBT), ("entry in the register", _REGISTER_IN_DOUBT)):
+        if codes.intersection(doubts):
+            return f" The ship's {what} is in doubt: read the notes before asking the company."
+    return ""
+
+
+def _lack(
+    case: Case, expected: Expectation, codes: set[str], settings: VerdictSettings
+) -> str | None:
     """Why the report cannot be called consistent, if it cannot."""
+    if "comparison_failed" in codes:
+        return "Part of the comparison failed"
+    if "imo_mistyped" in codes:
+        return "The ship's IMO number fails its check digit"
     if not case.ship["in_register"]:
         return "The ship is not in the register"
     if not case.processed:
         return "The ship's AIS could not be processed"
+    if case.outruns_register:
+        return "AIS shows the ship far faster than the register's speed allows"
     if lack := _lack_of_ais(case, settings):
         return lack
     if not known(expected.fuel_t):
@@ -89,7 +108,7 @@ def _lack_of_ais(case: Case, settings: VerdictSettings) -> str | None:
 
 def check_coverage(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
     looked_for = case.reports and case.processed and case.ship["in_register"]
-    if looked_for and (lack := _lack_of_ais(case, settings)):
+    if looked_for and not case.outruns_register and (lack := _lack_of_ais(case, settings)):
         ask = "The MMSIs that the ship held, and its own record of positions for the period."
         yield case.finding("low_coverage", "note", f"{lack}.", ask)
 

@@ -150,7 +150,7 @@ def _open(file: _File, papers: _Papers, settings: Settings) -> None:
         if case.seen:
             file.findings += against_ais.check_distance(case, rules)
             file.findings += against_ais.check_hours(case, rules)
-            file.findings += model_notes(case, rules)
+            file.findings += against_ais.check_register_speed(case, rules)
             file.ship_year = file.compared_year = ship_year(case, file.findings, rules)
         if file.compared is not case:
             file.compared_year = ship_year(file.compared, file.findings, rules)
@@ -187,6 +187,9 @@ def _close(file: _File, settings: VerdictSettings) -> dict[str, Any]:
         expected = allow_for_unseen(compared, account, file.expected, settings)
         file.findings += against_ais.check_fuel(compared, account, expected)
         file.findings += check_coverage(case, settings)
+        if case.seen:
+            calibrated = bool(file.calibration and file.calibration["calibrated"])
+            file.findings += model_notes(case, expected.method, settings, calibrated=calibrated)
         file.lines = lines(compared, account)
         file.columns |= figures(case, compared, account, expected) | peer_columns(file.calibration)
         file.columns["priority"] = ranking.priority(compared, expected, file.findings, settings)

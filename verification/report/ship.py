@@ -1,5 +1,7 @@
 """A ship's report: the verdict and what to ask for first, then the evidence."""
 
+from collections.abc import Sequence
+
 from schemas.fuels import FUELS
 from schemas.register import PARTICULARS
 from schemas.ships import SHIPS
@@ -37,6 +39,7 @@ from verification.report.terms import (
 )
 from verification.report.words import BLANK, amount, at_least, day, figure, moment, percent, ratio
 
+_MODELS, _CII = ("iso_", "learned_outside_data"), ("cii_",)
 _REQUESTS_ON_TOP = 2
 _UNSEEN_TO_MENTION = 0.05
 _SIGNATURE = Section(
@@ -59,9 +62,9 @@ def ship_document(
         track_section(ship),
         fuel_section(ship),
         reconciliation_section(ship),
-        estimates_section(ship),
+        _with_notes(estimates_section(ship), ship, _MODELS),
         records_section(ship),
-        _cii(ship),
+        _with_notes(_cii(ship), ship, _CII),
         _particulars(ship),
         _decisions(ship),
         run_section(ship.run),
@@ -145,6 +148,26 @@ def _decision_banner(decision: Row) -> Banner:
 
 
 def _findings(ship: ShipYear) -> Section:
+    """Notes on the models and the CII stand further down, beside the figures they are about."""
+    below = [finding for finding in ship.findings if _is_about(finding, _MODELS + _CII)]
+    blocks = _items([finding for finding in ship.findings if finding not in below])
+    if below:
+        names = "; ".join(dict.fromkeys(worded(finding["code"]) for finding in below))
+        lead = "Further" if blocks else "Nothing calls for review. There are"
+        blocks.append(Text(f"{lead} notes with the evidence below: {names}.", "small"))
+    return Section("Findings", blocks or [Text("The checks found nothing to raise.")])
+
+
+def _is_about(finding: Row, prefixes: tuple[str, ...]) -> bool:
+    return finding["severity"] == "note" and str(finding["code"]).startswith(prefixes)
+
+
+def _with_notes(section: Section, ship: ShipYear, prefixes: tuple[str, ...]) -> Section:
+    notes = [finding for finding in ship.findings if _is_about(finding, prefixes)]
+    return section._replace(blocks=[*section.blocks, *_items(notes)])
+
+
+def _items(findings: Sequence[Row]) -> list[Block]:
     items = [
         Item(
             f"{'▲ Review' if urgent else 'Note'} · {spelt(finding['code'])}",
@@ -152,14 +175,10 @@ def _findings(ship: ShipYear) -> Section:
             finding["request"] or "",
             urgent,
         )
-        for finding in sorted(
-            ship.findings, key=lambda f: f["severity"] == "note" and not f["request"]
-        )
+        for finding in sorted(findings, key=lambda f: f["severity"] == "note" and not f["request"])
         for urgent in [finding["severity"] == "review"]
     ]
-    return Section(
-        "Findings", [Items(items) if items else Text("The checks found nothing to raise.")]
-    )
+    return [Items(items)] if items else []
 
 
 def _cii(ship: ShipYear) -> Section:

@@ -101,12 +101,25 @@ def test_a_shifted_row_gives_no_particulars(tmp_path):
     assert codes(found) == ["unreadable_particular"]
 
 
-def test_a_row_of_no_ship_stops_the_run_with_every_fault(tmp_path):
-    text = f"{HEADER}\n9000016,8000,15\n{A},lots,15\n90001,8000,15"
-    with pytest.raises(InputError, match=r"(?s)row 2.*check digit.*row 3.*lots.*row 4.*7 digits"):
-        register(tmp_path, text)
-    found = register(tmp_path, f"{HEADER}\n9000016,8000,15", imo_check_digit=False)
-    assert list(found.ships["imo"]) == [9000016]
+def test_a_mistyped_imo_number_costs_only_its_ship(tmp_path):
+    found = register(tmp_path, f"{HEADER}\n9000016,8000,15\n{A},8000,15\n90001,8000,15")
+    assert rows(found.ships) == [SHIP, SHIP | {"imo": 9000016}]
+    assert codes(found) == ["imo_mistyped", "ship_without_imo"]
+    assert "row 2: 9000016 fails the check digit" in found.findings[0].message
+    assert "row 4, column 'imo': '90001'" in found.problems[0].message
+    assert codes(register(tmp_path, f"{HEADER}\n9000016,8000,15", imo_check_digit=False)) == []
+
+
+def test_a_register_with_no_readable_number_is_refused_with_every_fault(tmp_path):
+    with pytest.raises(InputError, match=r"(?s)row 2.*7 digits.*row 3.*7 digits"):
+        register(tmp_path, f"{HEADER}\n90001,8000,15\n440100010,8000,15")
+
+
+@pytest.mark.parametrize(
+    "power", ["8000 kW x 127 rpm", "8 MW @ 127 RPM", "2 x 4000 (750 r/min)", "8000 at 99.5 rpm"]
+)
+def test_a_rating_may_give_its_rpm(tmp_path, power):
+    assert rows(register(tmp_path, f"{HEADER}\n{A},{power},15").ships) == [SHIP]
 
 
 def test_a_ship_without_a_number_is_told(tmp_path):

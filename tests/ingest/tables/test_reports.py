@@ -316,3 +316,28 @@ def test_a_file_cut_short(tmp_path):
     with pytest.raises(InputError, match=r"row 3.*cut short"):
         read_reports([write(tmp_path, text)], InputSettings())
     assert len(read_reports([write(tmp_path, text + "\n")], InputSettings()).reported) == 2
+
+
+def test_a_mistyped_number_is_read_only_if_the_register_has_it_too(tmp_path):
+    path = write(tmp_path, "imo,year,hfo_t\n9000016,2024,100\n")
+    assert list(read_reports([path], InputSettings(), {9000016}).reported["imo"]) == [9000016]
+    with pytest.raises(InputError, match="check digit"):
+        read_reports([path], InputSettings(), {A})
+
+
+def test_a_document_among_the_reports_is_told_to_the_fleet_and_its_ship(tmp_path):
+    for name in (f"DCS {B}.PDF", "scan.jpeg", "README.pdf"):
+        (tmp_path / name).write_bytes(b"%PDF-1.7")
+    with pytest.raises(InputError, match=f"DCS {B}"):
+        read_reports([tmp_path], InputSettings())
+    write(tmp_path, f"imo,year,hfo_t\n{A},2024,100\n")
+    found = read_reports([tmp_path], InputSettings()).of_year(2024)
+    assert [finding[:2] for finding in found.findings] == [(B, "document_not_read")]
+    (problem,) = found.problems
+    assert [name in problem.message for name in ("PDF", "scan", "README")] == [True, True, False]
+
+
+@pytest.mark.parametrize("incinerator_t", [5, 20])
+def test_other_consumers_add_up_even_with_equal_figures(tmp_path, incinerator_t):
+    text = f"imo,year,MGO ME,MGO IGG,MGO incinerator\n{A},2024,50,20,{incinerator_t}\n"
+    assert reports(tmp_path, text).reported["other_mdo_t"][0] == 20 + incinerator_t

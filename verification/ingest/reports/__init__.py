@@ -4,7 +4,7 @@ A figure that cannot be read stops the run, since going on would make a ship's t
 report that can be read is taken as it stands, for the verdict to find its contradictions.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -18,18 +18,20 @@ from schemas.reported import BUNKERS, LOG, REPORTED
 from schemas.settings.reading import InputSettings
 from schemas.table import conform
 from verification.errors import InputError
-from verification.ingest.files import find_files
+from verification.ingest.files import find_files, is_document
 from verification.ingest.reading import Reading, describe
 from verification.ingest.reports.assembly import assemble
 from verification.ingest.reports.bunkers import read_deliveries
 from verification.ingest.reports.columns import recognise, report_columns
 from verification.ingest.reports.periods import year_of
 from verification.ingest.reports.rows import read_rows
-from verification.ingest.reports.sheet import Remarks, ReportSheet
+from verification.ingest.reports.sheet import Remarks, ReportSheet, imos_named
 from verification.ingest.tables import Cells, open_cells, refuse
 from verification.ingest.vocabulary import FuelName
 
 __all__ = ["Reports", "read_reports"]
+
+_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -60,14 +62,21 @@ class Reports:
         )
 
 
-def read_reports(paths: Sequence[Path], settings: InputSettings) -> Reports:
-    """The reports of all years in files, folders and globs. One error lists every fault."""
+def read_reports(
+    paths: Sequence[Path], settings: InputSettings, registered: Container[int] = ()
+) -> Reports:
+    """The reports of all years in files, folders and globs. One error lists every fault.
+
+    `registered` holds the register's IMO numbers.
+    """
     faults: list[object] = []
     sheets: list[ReportSheet] = []
     remarks, readings = Remarks(), []
-    for path in find_files(paths):
+    files = find_files(paths, documents=True)
+    documents = [] if all(map(is_document, files)) else list(filter(is_document, files))
+    for path in (path for path in files if path not in documents):
         with _gathering(faults):
-            sheets += _sheets(path, settings, remarks)
+            sheets += _sheets(path, settings, registered, remarks)
     if sheets and not faults and not any(s.has_fuel or s.fuel.untyped for s in sheets):
         raise sheets[0].missing("hfo_t or another fuel")
     # Deliveries come first, since a log may name its fuel by the delivery note.
@@ -88,6 +97,7 @@ def read_reports(paths: Sequence[Path], settings: InputSettings) -> Reports:
         faults += sorted(dict.fromkeys(sheet.cells.faults), key=attrgetter("row"))
     refuse(faults)
     reported, log, bunkers = assemble(rows, deliveries, remarks)
+    _tell_of_documents(documents, set(year_of(reported)), remarks)
     return Reports(
         conform(reported, REPORTED),
         conform(log, LOG),
@@ -106,10 +116,26 @@ def _gathering(faults: list[object]) -> Iterator[None]:
         faults.append(error)
 
 
-def _sheets(path: Path, settings: InputSettings, remarks: Remarks) -> list[ReportSheet]:
+def _tell_of_documents(documents: Sequence[Path], years: set[int], remarks: Remarks) -> None:
+    """A report may stand in a PDF, so its ship must not pass for one that sent nothing."""
+    remedy = "Only tables are read: type any report in a document into one."
+    if documents:
+        named = ", ".join(map(str, documents[:_NAMED]))
+        more = f" and {len(documents) - _NAMED:,} more" * (len(documents) > _NAMED)
+        remarks.problems.append(Problem("document_not_read", f"Not read: {named}{more}. {remedy}"))
+    for path in documents:
+        message = f"{path} is not read. {remedy}"
+        for imo in imos_named(path.name) or imos_named(path.parent.name):
+            for year in sorted(years):
+                remarks.add(year, Finding(imo, "document_not_read", "note", message))
+
+
+def _sheets(
+    path: Path, settings: InputSettings, registered: Container[int], remarks: Remarks
+) -> list[ReportSheet]:
     """The sheets of a file that hold reports. There must be one."""
     pairs = open_cells(path, settings, partial(recognise, settings.for_file(path)))
-    found = [ReportSheet(Cells(*pair, report_columns())) for pair in pairs]
+    found = [ReportSheet(Cells(*pair, report_columns()), registered) for pair in pairs]
     if not found:
         raise InputError(f"{path}: the file is empty. It needs at least a header.")
     reports = [sheet for sheet in found if sheet.is_report]

@@ -14,6 +14,7 @@ from verification.ingest.vocabulary import FuelName
 _ROLES = ("type", "burnt", "opening", "closing", "offloaded", "delivery", "stock", "note")
 # Names too short or too common to mark a header as fuel by themselves.
 _WEAK_NAME = re.compile(r"do|go|fo|others?|기타|\d+")
+_OTHER_CONSUMER = re.compile(r"inert|igg|incinerator|gcu|dpp|소각기")
 _REMEDY = (
     "Name it as in `hfo_t` or `main_hfo_t`; or, under [input] in aisfuel.toml, give its fuel in "
     "`fuels`, its column in `columns`, or list it in `ignore_columns`"
@@ -232,5 +233,5 @@ def _rank(column: FuelColumn) -> tuple[bool, bool, bool]:
 
 def _identity(column: FuelColumn) -> tuple[object, ...]:
     """`Inert gas` and `Incinerator` are both other consumers, but not the same one."""
-    who = key(column.header)[:3] if column.consumer == "other" else ""
+    who = _OTHER_CONSUMER.findall(key(column.header)) if column.consumer == "other" else []
     return column.phrase.all("name"), column.index, column.share, who

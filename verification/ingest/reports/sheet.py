@@ -1,8 +1,9 @@
 """Read one sheet of a report file, whatever its layout."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -40,11 +41,20 @@ class Remarks:
         self.findings.append((int(year), finding._replace(imo=int(finding.imo))))
 
 
+def imos_named(words: str) -> set[int]:
+    """The IMO numbers in a title or the name of a file."""
+    return {
+        int(number)
+        for label, number in _IMO_IN_TEXT.findall(words)
+        if label or numbers.has_valid_check_digit(int(number))
+    }
+
+
 class ReportSheet:
     """A sheet, with its ships, dates and fuel columns found."""
 
-    def __init__(self, cells: Cells) -> None:
-        self.cells, self.name = cells, cells.name
+    def __init__(self, cells: Cells, registered: Container[int] = ()) -> None:
+        self.cells, self.name, self.registered = cells, cells.name, registered
         self.calendar = Calendar(cells)
         self.taken = {match.position for found in cells.candidates.values() for match in found}
         headers = cells.sheet.headers
@@ -180,18 +190,15 @@ class ReportSheet:
     def ships(self) -> "pd.Series[Any]":
         """Each row's IMO number: from its column, or else the title, the sheet or the file name."""
         cells = self.cells
-        read = numbers.read_checked_imo if cells.settings.imo_check_digit else numbers.read_imo
+        read: Callable[[str], int] = numbers.read_imo
+        if cells.settings.imo_check_digit:
+            read = partial(numbers.read_checked_imo, registered=self.registered)
         if match := cells.matches.get("imo"):
             cells.refuse_cells(match, numbers.is_blank, "is blank; give the ship's IMO number")
             return cells.read(match, read, "Int64")
         file, _, sheet = self.name.partition(", sheet ")
         for words in (cells.sheet.title, sheet, PurePath(file).name, PurePath(file).parent.name):
-            found = {
-                int(number)
-                for label, number in _IMO_IN_TEXT.findall(words)
-                if label or numbers.has_valid_check_digit(int(number))
-            }
-            if len(found) == 1:
+            if len(found := imos_named(words)) == 1:
                 try:
                     return pd.Series(read(str(imo := found.pop())), cells.text.index, "Int64")
                 except ValueError as error:
