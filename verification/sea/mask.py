@@ -72,6 +72,14 @@ class Mask:
         blocks = sums[r1, c1] - sums[r0, c1] - sums[r1, c0] + sums[r0, c0]
         return np.asarray((blocks > 0) | (east >= COLUMNS))
 
+    def maybe_within(self, lat: Floats, lon: Floats, within_nm: ArrayLike) -> Bools:
+        """False where there is surely no land within this distance of a point."""
+        row, column = to_cell(lat, lon)
+        down = np.divide(within_nm, CELL_NM).astype(np.int64) + 2
+        poleward = np.radians(np.minimum(np.abs(lat) + down / CELLS_PER_DEG, 90))
+        across = np.minimum(down / np.cos(poleward), COLUMNS).astype(np.int64)
+        return self.maybe_in_box(row - down, row + down, column - across, column + across)
+
     def clear(self, start: Floats, end: Floats, margin: float = MARGIN_CELLS) -> Bools:
         """Whether the great circle between each pair of (lat, lon) rows touches no land cell."""
         start, end = np.broadcast_arrays(np.atleast_2d(start), np.atleast_2d(end))

@@ -15,7 +15,7 @@ from verification.sea import geodesy
 from verification.sea.land import DATA
 from verification.units import Floats
 
-_BATCH = 64  # points compared with every port at once
+_BATCH = 16  # points compared with every port at once; with more, BLAS starts threads that spin
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def _ports() -> pd.DataFrame:
 
 @cache
 def _vectors() -> Floats:
-    return geodesy.unit_vectors(_ports()["lat"], _ports()["lon"])
+    return geodesy.unit_vectors(_ports()["lat"], _ports()["lon"]).T.copy()
 
 
 def nearest_port(lat: ArrayLike, lon: ArrayLike) -> pd.DataFrame:
@@ -42,11 +42,39 @@ def nearest_port(lat: ArrayLike, lon: ArrayLike) -> pd.DataFrame:
     lat, lon = np.atleast_1d(np.asarray(lat, dtype=float), np.asarray(lon, dtype=float))
     known = np.isfinite(lat) & np.isfinite(lon)
     index = np.full(len(lat), -1)
-    for batch in np.array_split(np.flatnonzero(known), known.sum() // _BATCH + 1):
-        index[batch] = (geodesy.unit_vectors(lat[batch], lon[batch]) @ _vectors().T).argmax(axis=1)
+    points = geodesy.unit_vectors(lat[known], lon[known])
+    batches = np.array_split(points, len(points) // _BATCH + 1)
+    index[known] = np.concatenate([(batch @ _vectors()).argmax(axis=1) for batch in batches])
     ports = _ports()[["name", "locode", "lat", "lon"]].reindex(index).reset_index(drop=True)
     away_nm = geodesy.distance_nm(lat, lon, ports["lat"].to_numpy(), ports["lon"].to_numpy())
     return ports[["name", "locode"]].assign(distance_nm=away_nm)
+
+
+def port_distance_nm(lat: Floats, lon: Floats, within_nm: float) -> Floats:
+    """How far each point is from a port; infinite if none is within this distance."""
+    port_lat, port_lon = _by_latitude()
+    band_deg = within_nm / geodesy.NM_PER_DEG
+    low, high = (
+        port_lat.searchsorted(lat - band_deg),
+        port_lat.searchsorted(lat + band_deg, "right"),
+    )
+    reach_deg = band_deg / np.cos(np.radians(np.minimum(np.abs(lat) + band_deg, 90)))
+    away_nm = np.full(len(lat), np.inf)
+    rows = np.arange(len(lat))
+    for nth in range((high - low).max(initial=0)):  # each point's nth port in its band of latitude
+        rows = rows[low[rows] + nth < high[rows]]
+        apart_deg = np.abs(lon[rows] - port_lon[low[rows] + nth])
+        near = rows[np.minimum(apart_deg, 360 - apart_deg) <= reach_deg[rows]]
+        port = low[near] + nth
+        found_nm = geodesy.distance_nm(lat[near], lon[near], port_lat[port], port_lon[port])
+        away_nm[near] = np.minimum(away_nm[near], found_nm)
+    return np.where(away_nm <= within_nm, away_nm, np.inf)
+
+
+@cache
+def _by_latitude() -> tuple[Floats, Floats]:
+    ports = _ports().sort_values("lat")
+    return ports["lat"].to_numpy(), ports["lon"].to_numpy()
 
 
 def find_port(name_or_locode: str) -> Port:

@@ -68,6 +68,9 @@ def route(
     if settings.gap_fill == "sea_path":
         points = ends[["lat", "lon"]].to_numpy()
         sought = np.flatnonzero(new & (links.direct_nm > _HOP_NM) & (links.direct_nm <= max_nm))
+        if len(sought):  # most gaps are far from any land
+            lat, lon = points[links.start[sought]].T
+            sought = sought[sailing_mask().maybe_within(lat, lon, links.direct_nm[sought])]
         for link in sought[_blocked(points, links.start[sought])]:
             row = links.start[link]
             path = sea_path(*points[row], *points[row + 1], max_nm=max_nm[link])

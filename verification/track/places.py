@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from schemas.settings.track import TrackSettings
 from verification.sea.geodesy import NM_PER_DEG, Bools, Ints
 from verification.sea.land import near_land
-from verification.sea.ports import nearest_port
+from verification.sea.ports import port_distance_nm
 from verification.units import Floats
 
 OPEN_SEA, COAST, NEAR_PORT, PORT = range(4)
@@ -24,15 +24,15 @@ def zones(
     radius_nm = max(settings.port_radius_nm, settings.tanker_port_radius_nm)
 
     north, east, cell = _cells(lat, lon, _COARSE_PER_DEG)
-    away_nm = nearest_port(north, east)["distance_nm"].to_numpy()
-    close = np.flatnonzero((away_nm <= radius_nm + half_coarse_nm)[cell])
+    away_nm = port_distance_nm(north, east, radius_nm + half_coarse_nm)
+    close = np.flatnonzero(np.isfinite(away_nm)[cell])
     slow = np.flatnonzero((sog_kn > settings.anchor_speed_kn) & (sog_kn <= settings.sea_speed_kn))
     if len(slow):
         north, east, cell = _cells(lat[slow], lon[slow], _CELLS_PER_DEG)
         zone[slow[near_land(north, east, settings.coast_nm)[cell]]] = COAST
     if len(close):
         north, east, cell = _cells(lat[close], lon[close], _CELLS_PER_DEG)
-        away_nm = nearest_port(north, east)["distance_nm"].to_numpy()[cell]
+        away_nm = port_distance_nm(north, east, radius_nm)[cell]
         zone[close[tanker[close] & (away_nm <= settings.tanker_port_radius_nm)]] = NEAR_PORT
         zone[close[away_nm <= settings.port_radius_nm]] = PORT
     return zone
