@@ -17,5 +17,5 @@ class CubeModel:
         usable["reference_speed_kn"] = (
             ships["reference_speed_kn"].where(ships["estimable"]).to_numpy()
         )
-        con.register("cube_ships", pd.DataFrame(usable))
+        con.register("cube_ships", usable)
         return script(__file__, "cube").format(intervals=intervals)

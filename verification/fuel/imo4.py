@@ -94,16 +94,13 @@ class Imo4Model:
         records = [dict(zip(ships.columns, row, strict=True)) for row in ships.to_numpy()]
         rates = [hotel_t_per_hour(ship) for ship in records]
         estimable = np.where(ships["estimable"].to_numpy(bool), 1.0, np.nan)
-        parameters = pd.DataFrame(
-            {name: estimable * [rate[name] for rate in rates] for name in _RATES}
-            | {
-                "imo": ships["imo"].to_numpy(np.int64),
-                "full_power_t_per_hour": estimable * ships["full_power_t_per_hour"].to_numpy(),
-                "design_draught_m": ships["design_draught_m"].to_numpy(),
-                "load_factor": np.array([load_factor(ship) for ship in records], dtype=float),
-                "turbine": ships["engine_type"].isin(_TURBINES).to_numpy(),
-            }
-        )
+        parameters = {name: estimable * [rate[name] for rate in rates] for name in _RATES} | {
+            "imo": ships["imo"].to_numpy(np.int64),
+            "full_power_t_per_hour": estimable * ships["full_power_t_per_hour"].to_numpy(),
+            "design_draught_m": ships["design_draught_m"].to_numpy(),
+            "load_factor": np.array([load_factor(ship) for ship in records], dtype=float),
+            "turbine": ships["engine_type"].isin(_TURBINES).to_numpy(),
+        }
         con.register("imo4_ships", parameters)
         return script(__file__, "imo4").format(
             intervals=intervals,

@@ -12,6 +12,7 @@ from verification.sql import parquet, script
 from verification.store.content import key_of
 from verification.store.tables import table_file, write_query
 from verification.track import checks, gaps, intervals, links, sums
+from verification.track.records import Columns
 
 _FINDINGS = "findings.json"
 
@@ -28,7 +29,9 @@ def stitch(work: Work, windows: Sequence[Window]) -> tuple[dict[str, list[Path]]
     own = shard.store.shards / key
     if not own.is_dir():
         with shard.store.building(own) as folder:
-            findings = _fill(work, rated, folder) + _sum(work, rated, folder)
+            steps, findings = _fill(work, rated)
+            fuels = work.rate(steps, folder)
+            findings += _sum(work, rated, fuels, folder)
             (folder / _FINDINGS).write_text(json.dumps(findings), encoding="utf-8")
     records = [folder / intervals.RECORDS_FILE for folder in (*rated, own)]
     tables = {
@@ -45,12 +48,12 @@ def _stored(rated: Sequence[Path], name: str) -> str:
     return parquet(files) if files else f"({script(links.__file__, 'nothing')})"
 
 
-def _fill(work: Work, rated: Sequence[Path], folder: Path) -> list[Finding]:
-    """Store the intervals of the links, and their hourly sums."""
+def _fill(work: Work, rated: Sequence[Path]) -> tuple[Columns, list[Finding]]:
+    """The steps of the links, and the findings about gaps."""
     con, periods, settings = work.con, work.shard.periods, work.shard.settings.track
-    ends = con.sql(f"FROM {_stored(rated, 'ends')} ORDER BY imo, time_us, row").df()
+    ends = con.execute(f"FROM {_stored(rated, 'ends')} ORDER BY imo, time_us, row").df()
     ends = links.route(ends, periods, work.limits, settings)
-    at_sea = con.sql(
+    at_sea = con.execute(
         f"""SELECT imo, epoch_us(start_time) AS time_us, distance_nm / hours AS sog_kn
         FROM {_stored(rated, "hourly")}
         WHERE phase = 'sea' AND distance_nm > {settings.sea_speed_kn} * hours ORDER BY ALL"""
@@ -58,13 +61,13 @@ def _fill(work: Work, rated: Sequence[Path], folder: Path) -> list[Finding]:
     found = links.find_links(ends, periods, settings)
     filling = gaps.fill(ends, found, at_sea, periods, work.limits, settings)
     con.register("longest_gaps", filling.longest_gaps)
-    work.rate(links.as_steps(filling.legs, ends, periods, work.limits, settings), folder)
-    return filling.findings
+    return links.as_steps(filling.legs, ends, periods, work.limits, settings), filling.findings
 
 
-def _sum(work: Work, rated: Sequence[Path], folder: Path) -> list[Finding]:
+def _sum(work: Work, rated: Sequence[Path], fuels: Sequence[str], folder: Path) -> list[Finding]:
     con, settings = work.con, work.shard.settings.track
-    hourly = sums.load_hourly(con, [table_file(f, HOURLY) for f in (*rated, folder)], settings)
+    files = [table_file(each, HOURLY) for each in (*rated, folder)]
+    hourly = sums.load_hourly(con, files, fuels, settings)
     sums.write_sums(con, hourly, work.shard.periods, folder, settings)
     screening = sums.write_screening(con, _stored(rated, "screening"), folder)
     if not rated:

@@ -13,11 +13,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from schemas.findings import Finding
 from schemas.track import SCREENING, SPEED_CLASSES
 from verification.pipeline.shard_work import Work, digest
-from verification.sql import literal, parquet
+from verification.sql import parquet
 from verification.store.content import key_of
 from verification.track import draughts, intervals, links, screening
 from verification.track.jumps import choose_tracks
@@ -52,11 +54,11 @@ def settle_windows(work: Work) -> tuple[list[Window], list[Finding]]:
     for part, records in reader.each(missing):
         with shard.store.building(threaded[part]) as folder:
             found = summarise(records, draughts.credible(records, work.limits))
-            _store_frame(work, found, folder / "tracklets.parquet")
+            _store_frame(found, folder / "tracklets.parquet")
             screening.write_counts(con, records, shard.span, SPEED_CLASSES, folder)
 
     files = parquet(folder / "tracklets.parquet" for folder in threaded)
-    tracklets = con.sql(
+    tracklets = con.execute(
         f"SELECT *, file_index::INTEGER AS part FROM {files} ORDER BY imo, part, tracklet"
     ).df()
     kept, findings = choose_tracks(
@@ -99,6 +101,8 @@ def _cut(work: Work, claims: pd.DataFrame) -> list[tuple[int, Path]]:
     shards = work.shard.store.shards
     stored = {folder.name for folder in shards.iterdir()} if shards.is_dir() else set()
 
+    unfinished = claims["day"].max() < work.shard.span.last_day
+    settled = len(days) - 1 - _LATE_DAYS if unfinished else None
     windows, first = [], 0
     while first < len(days):
         so_far, size, options = hashlib.sha256(work.basis.encode()), 0, []
@@ -108,7 +112,7 @@ def _cut(work: Work, claims: pd.DataFrame) -> list[tuple[int, Path]]:
             key = so_far.hexdigest()[:32]
             sizeable = size >= _WORTH_KEEPING * WINDOW_RECORDS or last == len(days) - 1
             options.append((sizeable and key in stored, last, key))
-            if size >= WINDOW_RECORDS or (sizeable and last == len(days) - 1 - _LATE_DAYS):
+            if size >= WINDOW_RECORDS or (sizeable and last == settled):
                 break
         _, last, key = max(options)
         windows.append((int(str(days[last][0])), shards / key))
@@ -151,11 +155,10 @@ def _store_records(work: Work, records: Columns, context: screening.Context, fol
     steps, ends = intervals.as_steps(con, records, context, work.limits, settings.track)
     work.rate(steps, folder)
     ends = links.route(ends, shard.periods, work.limits, settings.track)
-    _store_frame(
-        work, ends, folder / "ends.parquet", "* REPLACE (waypoints::DOUBLE[] AS waypoints)"
-    )
+    _store_frame(ends, folder / "ends.parquet")
 
 
-def _store_frame(work: Work, frame: pd.DataFrame, file: Path, columns: str = "*") -> None:
-    work.con.register("frame_to_store", frame)
-    work.con.execute(f"COPY (SELECT {columns} FROM frame_to_store) TO {literal(file)}")
+def _store_frame(frame: pd.DataFrame, file: Path) -> None:
+    types = {"waypoints": pa.list_(pa.float64())}  # which a column of None does not show
+    table = pa.table({name: pa.array(frame[name], types.get(name)) for name in frame.columns})
+    pq.write_table(table, file, compression="lz4", use_dictionary=False, write_statistics=False)

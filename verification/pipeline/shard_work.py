@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from schemas.settings import Settings
+from schemas.track import FUEL
 from verification.fuel.model import FuelModel
 from verification.sql import Connection, connect
 from verification.store.content import code_key, key_of
@@ -75,8 +76,8 @@ class Work:
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
 
-    def rate(self, steps: Columns, folder: Path) -> None:
-        """Store the steps' intervals with every model's fuel, and their hourly sums."""
+    def rate(self, steps: Columns, folder: Path) -> list[str]:
+        """Store the steps' intervals with their hourly sums, and name the models' columns."""
         shard, con = self.shard, self.con
         intervals.define_track(con, steps, shard.settings.track)
         relation = "track"
@@ -85,6 +86,7 @@ class Work:
         rated = intervals.rate(con, steps, relation)
         intervals.write_records(rated, folder, shard.span, [s.path for s in shard.sources])
         intervals.write_hourly(con, rated, folder, shard.settings.track)
+        return [name for name in FUEL if name in rated]
 
 
 def digest(*frames: pd.DataFrame) -> str:

@@ -88,7 +88,8 @@ def _work(ships: pd.DataFrame, mmsis: pd.DataFrame, claims: pd.DataFrame) -> "pd
     """Each ship's work, in the order of the stored AIS, so that a group's records lie together."""
     own = claims.assign(hours=claims["records"].clip(upper=24)).groupby("imo")
     days = own["day"].max() - own["day"].min()
-    work = own["records"].sum() + _WORK_PER_SUM * (own["hours"].sum() + 2 * days)
+    # The records have left the memory before the sums come in.
+    work = own["records"].sum().clip(lower=_WORK_PER_SUM * (own["hours"].sum() + 2 * days))
     # A window is at least a day long, so a shard's busiest day must fit in one.
     busiest = claims.groupby(["imo", "day"])["records"].sum().groupby("imo").max()
     work = work.astype(float).clip(lower=busiest * SHARD_WORK / WINDOW_RECORDS)

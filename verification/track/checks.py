@@ -7,6 +7,7 @@ from schemas.findings import Finding
 from schemas.settings.track import TrackSettings
 from verification.sea.geodesy import distance_nm
 from verification.track.periods import HOUR_US, each
+from verification.track.records import Columns
 
 _FAULTS = ["no_position", "no_speed", "overspeed", "position_jump", "speed_jump"]
 _SLACK_NM = 25.0
@@ -33,15 +34,15 @@ def many_rejected(screening: pd.DataFrame, settings: TrackSettings) -> list[Find
     return findings
 
 
-def speeds_against_positions(hourly: pd.DataFrame, ships: pd.DataFrame) -> list[Finding]:
+def speeds_against_positions(hourly: Columns, ships: pd.DataFrame) -> list[Finding]:
     """Ships whose speeds do not add up to the way that their positions made."""
-    imo, time_us, lat, lon = (hourly[name].to_numpy() for name in ("imo", "time_us", "lat", "lon"))
+    imo, time_us, lat, lon = (hourly[name] for name in ("imo", "time_us", "lat", "lon"))
     hours = np.diff(time_us) / HOUR_US
     made_nm = distance_nm(lat[:-1], lon[:-1], lat[1:], lon[1:])
-    seen = (np.diff(imo) == 0) & ~hourly["filled"].to_numpy()[:-1]
-    seen &= np.abs(hours - hourly["hours"].to_numpy()[:-1]) < 0.01
+    seen = (np.diff(imo) == 0) & ~hourly["filled"][:-1]
+    seen &= np.abs(hours - hourly["hours"][:-1]) < 0.01
     seen &= made_nm <= each(ships["top_speed_kn"], imo[:-1]) * hours
-    both = {"made_nm": made_nm[seen], "logged_nm": hourly["distance_nm"].to_numpy()[:-1][seen]}
+    both = {"made_nm": made_nm[seen], "logged_nm": hourly["distance_nm"][:-1][seen]}
     sums = pd.DataFrame(both).groupby(imo[:-1][seen]).sum()
     low, high = (share * sums["logged_nm"] for share in _POSITIONS_OVER_SPEEDS)
     odd = sums[~sums["made_nm"].between(low - _SLACK_NM, high + _SLACK_NM)]

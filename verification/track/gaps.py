@@ -91,7 +91,8 @@ def _usual_speed_kn(
     for size in np.unique(count[count > 0]):
         starts, which = np.unique(low[count == size], return_inverse=True)
         nearby = np.lib.stride_tricks.sliding_window_view(speeds_kn, size)[starts]
-        usual_kn[count == size] = np.median(nearby, axis=1)[which]
+        nearby.sort()  # several times quicker than `np.median` on such short rows
+        usual_kn[count == size] = (nearby[:, (size - 1) // 2] + nearby[:, size // 2])[which] / 2
     return usual_kn
 
 

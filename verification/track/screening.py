@@ -53,7 +53,8 @@ def first_rules(
     `ships` is the frame of `limits`. A record that these rules reject has no tracklet.
     """
     top_speed_kn = each(ships["top_speed_kn"], records["imo"])
-    offer(con, "records", records | {"top_speed_kn": top_speed_kn})
+    screened = {name: records[name] for name in (*Fixes._fields, "sog_kn")}
+    offer(con, "records", screened | {"top_speed_kn": top_speed_kn})
     records = records | fetch(
         con, script(__file__, "outcomes").format(**CODES, **dict(settings.track))
     )

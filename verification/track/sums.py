@@ -3,62 +3,61 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from schemas.settings.track import TrackSettings
 from schemas.track import ACTIVITY, DAILY, FUEL, SCREENING, SUMS, VOYAGES
 from verification.sql import Connection, parquet, script
 from verification.store.tables import write_query
+from verification.track.records import Columns, fetch, offer, ship_time
 from verification.track.voyages import find_voyages
 
-_SUMS = ", ".join(f"sum({name}) AS {name}" for name in SUMS)
 # With no interval a ship was seen to sail nothing, but its fuel is unknown.
 _ZERO_IF_UNSEEN = [n for n in SUMS if n not in FUEL] + ["filled_cube_hours", "filled_waiting_hours"]
 
 
-def load_hourly(con: Connection, files: Sequence[Path], settings: TrackSettings) -> pd.DataFrame:
-    """Make the table `hourly`, in order, and give the columns that trace the track."""
-    con.execute(
-        f"CREATE OR REPLACE TABLE hourly AS FROM {parquet(files)} "
-        "ORDER BY imo, start_time, hours, phase"
-    )
-    trace: pd.DataFrame = con.sql(
-        f"""SELECT imo, epoch_us(start_time) AS time_us, lat, lon, hours, distance_nm, filled,
-            sea_distance_nm,
+def load_hourly(
+    con: Connection, files: Sequence[Path], fuels: Sequence[str], settings: TrackSettings
+) -> Columns:
+    """The hourly rows in order. Of the columns of `FUEL` only `fuels` are read."""
+    sums = ", ".join(name for name in SUMS if name in fuels or name not in FUEL)
+    hourly = fetch(
+        con,
+        f"""SELECT imo, epoch_us(start_time) AS time_us, lat, lon, filled, {sums},
             phase IN ('berth', 'anchored') AND distance_nm <= {settings.still_speed_kn} * hours
                 AS stopped
-        FROM hourly"""
-    ).df()
-    return trace
+        FROM {parquet(files)}""",
+    )
+    key = ship_time(hourly["imo"], hourly["time_us"])
+    order = np.lexsort((~hourly["stopped"], hourly["hours"] > 0, key))
+    return {name: values[order] for name, values in hourly.items()}
 
 
 def write_sums(
-    con: Connection,
-    hourly: pd.DataFrame,
-    periods: pd.DataFrame,
-    folder: Path,
-    settings: TrackSettings,
+    con: Connection, hourly: Columns, periods: pd.DataFrame, folder: Path, settings: TrackSettings
 ) -> None:
     """Store `daily`, `voyages` and `activity`. The last needs the relation `longest_gaps`."""
-    day = "make_date((epoch_us(start_time) // 86400000000)::INTEGER)"
-    daily = f"SELECT imo, {day} AS day, {_SUMS} FROM hourly GROUP BY 1, 2 ORDER BY 1, 2"
+    voyages, of_hour = find_voyages(pd.DataFrame(hourly, copy=False), settings)
+    offer(con, "hourly", hourly | {"number": of_hour})
+    sums = ", ".join(f"sum({name}) AS {name}" for name in SUMS if name in hourly)
+
+    day = "make_date((time_us // 86400000000)::INTEGER)"
+    daily = f"SELECT imo, {day} AS day, {sums} FROM hourly GROUP BY 1, 2 ORDER BY 1, 2"
     write_query(con, daily, DAILY, folder)
 
-    voyages, of_hour = find_voyages(hourly, settings)
     con.register("found", voyages.assign(number=voyages.index))
-    con.register("numbers", pd.DataFrame({"number": of_hour}))
     times = ", ".join(
         f"make_timestamptz({name}_us::BIGINT) AS {name}_time"
         for name in ("start", "arrival", "end")
     )
-    query = f"""SELECT *, {times} FROM found JOIN (
-        SELECT number, {_SUMS} FROM hourly POSITIONAL JOIN numbers GROUP BY number
-    ) USING (number) ORDER BY number"""
+    query = f"""SELECT *, {times} FROM found
+        JOIN (SELECT number, {sums} FROM hourly GROUP BY number) USING (number) ORDER BY number"""
     write_query(con, query, VOYAGES, folder)
 
     con.register("periods", periods)
     activity = script(__file__, "activity").format(
-        sums=_SUMS,
+        sums=sums,
         zero_if_unseen=", ".join(_ZERO_IF_UNSEEN),
         zeros=", ".join(f"coalesce(summed.{name}, 0) AS {name}" for name in _ZERO_IF_UNSEEN),
     )
@@ -69,5 +68,5 @@ def write_screening(con: Connection, counts: str, folder: Path) -> pd.DataFrame:
     """Store and give `screening`, from the windows' counts."""
     query = f"SELECT imo, outcome, sum(records)::BIGINT AS records FROM {counts} GROUP BY ALL"
     write_query(con, f"{query} ORDER BY ALL", SCREENING, folder)
-    screening: pd.DataFrame = con.sql(query).df()
+    screening: pd.DataFrame = con.execute(query).df()
     return screening
