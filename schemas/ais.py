@@ -10,7 +10,8 @@ from schemas.table import date, instant, integer, number, table, text
 
 def _within(column: pa.Column, low: Any, high: Any) -> pa.Column:
     """`column`, with values from `low` up to, but not including, `high`."""
-    return column.set_checks([pa.Check.in_range(low, high, include_max=False)])
+    checked: pa.Column = column.set_checks([pa.Check.in_range(low, high, include_max=False)])
+    return checked
 
 
 SENDER = {
