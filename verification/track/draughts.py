@@ -24,11 +24,9 @@ def from_statics(
     con: Connection, files: Sequence[Path], claims: pd.DataFrame, ships: pd.DataFrame
 ) -> pd.DataFrame:
     """`imo`, `time_us` and `draught_m` of each change of draught in the static messages."""
-    senders = (
-        claims.assign(sender=claims["mmsi"].fillna(-claims["imo"]))
-        .groupby(["imo", "sender"], as_index=False)
-        .agg(first_day=("day", "min"), last_day=("day", "max"))
-    )
+    days = claims["day"].groupby([claims["imo"], claims["mmsi"].fillna(-claims["imo"])])
+    senders = pd.DataFrame({"first_day": days.min(), "last_day": days.max()})
+    senders = senders.reset_index(names=["imo", "sender"])
     con.register("senders", senders.join(ships, on="imo"))
     return pd.DataFrame(
         fetch(con, script(__file__, "static_draughts").format(statics=parquet(files)))

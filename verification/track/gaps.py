@@ -21,6 +21,7 @@ _TIDE_HOURS = 12.0  # a fair current may add the overspeed margin for this long
 _SUSTAINED = 1.1  # of the reference speed: ballast and a following sea, for days on end
 _STEADY = 0.9  # of the slower end's speed: a ship that averaged this did not stop
 _OVER_LAND_NM = 60.0  # shorter gaps across land are rivers and canals that the mask lacks
+_SORTED_AT_ONCE = 2000
 _ASK = "The ship's logbook or noon reports for those days"
 
 
@@ -58,7 +59,7 @@ def fill(
     counted = inside["inside_hours"] > 0
     return Filling(
         pd.concat([observed, *inferred]).sort_values(["imo", "start_us"], kind="stable"),
-        inside.groupby("imo", as_index=False).agg(longest_gap_hours=("inside_hours", "max")),
+        inside.groupby("imo")["inside_hours"].max().reset_index(name="longest_gap_hours"),
         _findings(inside[counted & ~possible], inside[counted & possible & over_land]),
     )
 
@@ -90,9 +91,11 @@ def _usual_speed_kn(
     speeds_kn, usual_kn = np.append(samples["sog_kn"], 0.0), np.zeros(len(gaps))
     for size in np.unique(count[count > 0]):
         starts, which = np.unique(low[count == size], return_inverse=True)
-        nearby = np.lib.stride_tricks.sliding_window_view(speeds_kn, size)[starts]
-        nearby.sort()  # several times quicker than `np.median` on such short rows
-        usual_kn[count == size] = (nearby[:, (size - 1) // 2] + nearby[:, size // 2])[which] / 2
+        nearby = np.lib.stride_tricks.sliding_window_view(speeds_kn, size)
+        batches = np.array_split(starts, len(starts) // _SORTED_AT_ONCE + 1)
+        # Sorting such short rows is several times quicker than `np.median`.
+        middles = [np.sort(nearby[batch])[:, [(size - 1) // 2, size // 2]] for batch in batches]
+        usual_kn[count == size] = np.concatenate(middles).mean(axis=1)[which]
     return usual_kn
 
 

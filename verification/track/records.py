@@ -4,19 +4,16 @@ They are held as NumPy arrays, which DuckDB scans in place: that costs a fractio
 A blank is NaN, or -1 in a column of whole numbers.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.dataset as ds
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from verification.sea.geodesy import Ints
-from verification.sql import Connection, script
+from verification.sql import Connection, parquet, script
 from verification.track.periods import DAY_US
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -84,8 +81,11 @@ def read_records(
         for part, size in sizes.items()
     }
     filled = dict.fromkeys(parts, 0)
-    for source, batch in _batches(files, _wanted(claims)):
-        keys = batch["mmsi"], batch.pop("imo"), batch["time_us"] // DAY_US
+    query = script(__file__, "records").format(ais=parquet(files.values()), wanted=_wanted(claims))
+    for read in con.sql(query).to_arrow_reader(_BATCH):
+        batch = {name: read[name].to_numpy() for name in read.schema.names}
+        batch["source"] = np.array(list(files), dtype=np.int32)[batch["source"]]
+        keys = batch["mmsi"], batch.pop("stated"), batch["time_us"] // DAY_US
         starts = run_starts(*keys)
         lengths = np.diff(starts, append=len(keys[0]))
         claim = index.get_indexer(pd.MultiIndex.from_arrays([key[starts] for key in keys]))
@@ -99,7 +99,7 @@ def read_records(
                 records[name][place] = values[taken]
             for name in ("imo", "trust"):
                 records[name][place] = np.repeat(of[name][claim[runs]], lengths[runs])
-            records["source"][place], filled[part] = source, place.stop
+            filled[part] = place.stop
     if filled != sizes:
         raise ValueError("the stored AIS differs from its index")
     for records in parts.values():
@@ -107,37 +107,19 @@ def read_records(
     return parts
 
 
-def _wanted(claims: pd.DataFrame) -> ds.Expression:
-    """Lets the reader skip the row groups of other ships and days."""
+def _wanted(claims: pd.DataFrame) -> str:
     mmsis, imos = claims["mmsi"].dropna(), claims["stated"][claims["mmsi"].isna()]
-    senders = ds.scalar(False)
-    for name, numbers in (("mmsi", mmsis), ("imo", imos)):
-        if len(numbers):
-            senders |= (ds.field(name) >= numbers.min()) & (ds.field(name) <= numbers.max())
+    senders: Sequence[str] = [
+        f"a.{name} BETWEEN {numbers.min()} AND {numbers.max()} "
+        f"AND a.{name} IN ({', '.join(map(str, numbers.unique()))})"
+        for name, numbers in (("mmsi", mmsis), ("imo", imos))
+        if len(numbers)
+    ]
     start, end = (
-        pa.scalar(int(day) * DAY_US, pa.timestamp("us", "UTC"))
+        f"make_timestamptz({int(day) * DAY_US}::BIGINT)"
         for day in (claims["day"].min(), claims["day"].max() + 1)
     )
-    return senders & (ds.field("time") >= start) & (ds.field("time") < end)
-
-
-def _batches(files: Mapping[int, Path], wanted: ds.Expression) -> Iterator[tuple[int, Columns]]:
-    """Each source's row groups that may hold wanted records, a batch at a time."""
-    for source, file in files.items():
-        with pa.OSFile(str(file)) as stream:
-            fragment = ds.ParquetFileFormat().make_fragment(stream)
-            groups = [group.id for group in fragment.subset(wanted).row_groups]
-            reader = pq.ParquetFile(stream, metadata=fragment.metadata, pre_buffer=False)
-            for batch in reader.iter_batches(_BATCH, groups, use_threads=False):
-                columns = dict(zip(batch.schema.names, batch.columns, strict=True))
-                columns["time_us"] = columns.pop("time").cast(pa.int64())
-                yield source, {name: _with_blanks(values) for name, values in columns.items()}
-
-
-def _with_blanks(values: pa.Array) -> NDArray[Any]:
-    if values.null_count and pa.types.is_integer(values.type):
-        values = values.fill_null(-1)
-    return np.asarray(values)
+    return f"({' OR '.join(senders)}) AND a.time >= {start} AND a.time < {end}"
 
 
 def _put_in_order(con: Connection, records: Columns) -> None:

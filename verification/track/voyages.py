@@ -56,11 +56,9 @@ def _calls(hourly: pd.DataFrame, settings: TrackSettings) -> pd.DataFrame:
     lat, lon = hourly["lat"].to_numpy(), hourly["lon"].to_numpy()
     rows = np.flatnonzero(stopped)
     begins = (np.diff(rows, prepend=-2) > 1) | (np.diff(imo[rows], prepend=0) != 0)
-    stops = (
-        pd.DataFrame({"row": rows, "hours": hourly["hours"].to_numpy()[rows]})
-        .groupby(begins.cumsum())
-        .agg(first=("row", "min"), last=("row", "max"), hours=("hours", "sum"))
-    )
+    first, last = rows[begins], rows[np.roll(begins, -1)]
+    hours = hourly["hours"].iloc[rows].groupby(begins.cumsum()).sum().to_numpy()
+    stops = pd.DataFrame({"first": first, "last": last, "hours": hours})
     stops = stops[stops["hours"] >= settings.port_call_hours].reset_index(drop=True)
     middle = ((stops["first"] + stops["last"]) // 2).to_numpy()
     stops = _named(stops.assign(imo=imo[middle], lat=lat[middle], lon=lon[middle]), settings)

@@ -30,6 +30,7 @@ from verification.sql import interruption
 from verification.units import Floats
 
 _BLOCK_BYTES = 2 << 20
+_BLOCKS_AHEAD = 8
 _MOST_LEFT = 0.2
 _MESSAGES = [n for n in POSITION_MESSAGES if n != 27]  # 27 has a rule of its own
 
@@ -98,7 +99,7 @@ class Sieve:
             ahead: deque[Future[_Sifted]] = deque()
             for block in texts:
                 ahead.append(pool.submit(self._sift, block))
-                if len(ahead) > 8 * threads:
+                if len(ahead) > _BLOCKS_AHEAD * threads:
                     yield ahead.popleft().result()
             yield from (future.result() for future in ahead)
 
