@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import pandas as pd
-from verification.ingest.ais import clean_rows
 
 from flows.options import settings_beside
 from flows.settings import load_settings
+from verification.ingest.ais import clean_rows
 from verification.pipeline import job
 from verification.pipeline.runner import Threads, workers
 from verification.store.query import answering

@@ -74,3 +74,16 @@ def test_bad_particulars_cost_the_ship_its_estimate(changes, report, codes):
 def test_a_maximum_below_the_service_speed_is_used_and_told():
     ship, _, codes = completed({"max_speed_kn": 11, "service_speed_kn": 15})
     assert (ship["reference_speed_kn"], codes) == (11, ["conflicting_particulars"])
+
+
+@pytest.mark.parametrize("size", [{"dwt": 52_000}, {"dwt": None, "gt": 30_000}])
+@pytest.mark.parametrize(("kw", "estimable"), [(800, False), (8000, True), (80_000, False)])
+def test_a_digit_too_many_or_few_in_a_cargo_ships_power_is_caught(size, kw, estimable):
+    changes = {"ship_type": "bulk_carrier", "max_speed_kn": 15, "main_engine_kw": kw} | size
+    assert completed(changes)[0]["estimable"] == estimable
+
+
+@pytest.mark.parametrize(("fuel", "sfoc_g_kwh", "told"), [("hfo", 175, True), ("lng", 129, False)])
+def test_a_consumption_per_horsepower_is_not_taken_per_kilowatt(fuel, sfoc_g_kwh, told):
+    ship, _, codes = completed({"main_fuel": fuel, "sfoc_g_kwh": 129, "built": 2010})
+    assert (ship["sfoc_g_kwh"], codes) == (sfoc_g_kwh, ["implausible_particular"] * told)

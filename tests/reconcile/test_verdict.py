@@ -260,3 +260,11 @@ def test_a_fault_in_the_calibration_is_told(monkeypatch):
         approx(IMO4_T),
     )
     assert "calibration" in outcome.said["comparison_failed"]
+
+
+@pytest.mark.parametrize(("distance_nm", "slip"), [(6000, True), (60_000, False)])
+def test_tenfold_fuel_is_no_slip_if_the_miles_are_tenfold_too(distance_nm, slip):
+    seen = activity(sea_hours=500, imo4_aux_fuel_t=44, imo4_boiler_fuel_t=9)
+    outcome = Outcome(activity=[seen], reported=[report(distance_nm=distance_nm)])
+    assert "fuel_above_range" in outcome.reviews
+    assert ("unit_slip" in outcome.reviews) == slip

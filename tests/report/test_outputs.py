@@ -226,3 +226,13 @@ def test_a_store_alone_gives_a_report(verified, cli, tmp_path):
     status, out, _ = cli("report", SCRIPT, "--store", store, "--out", tmp_path / "out")
     assert (status, out.strip()) == (0, str(tmp_path / f"out/ships/{SCRIPT}-2025.html"))
     assert "Fleet, 2025" not in words(tmp_path / f"out/ships/{SCRIPT}-2025.html")  # no dead link
+
+
+def test_notes_on_the_models_and_the_cii_stand_beside_their_figures(verified, tmp_path):
+    ship = read_ship(verified, FORMULA)
+    for code in ("cii_rating_in_doubt", "iso_above_mcr", "shared_mmsi"):
+        ship.findings.append({"code": code, "severity": "note", "message": code, "request": None})
+    text = words(write_html(ship_document(ship), tmp_path / "notes.html"))
+    marks = ("shared_mmsi", "Track", "iso_above_mcr", "Carbon intensity", "cii_rating_in_doubt")
+    places = [text.index(mark) for mark in marks]
+    assert places == sorted(places)

@@ -26,6 +26,9 @@ _POSSIBLE = {
 }
 # dwt^(2/3) × kn³ / kW, which is near 500 for cargo ships; checked from 5,000 t.
 _ADMIRALTY_RANGE = (25, 3000)
+# Ships that are all hold have a higher floor, which a tenfold power falls below.
+_CARGO_TYPES = ("bulk_carrier", "chemical_tanker", "container", "general_cargo", "oil_tanker")
+_CARGO_ADMIRALTY_RANGE = (90, 3000)
 _MAX_EFFICIENCY = 0.6
 _OILS = ("hfo", "lfo", "mdo", "other")
 _MEDIUM_SPEED_TYPES = ("cruise", "ferry_pax_only", "ferry_ropax", "offshore", "ro_ro")
@@ -108,7 +111,7 @@ def _settle_propulsion(ship: _Ship, settings: FuelSettings) -> None:
             f"`service_speed_kn`, {ship['service_speed_kn']:g}. The estimates rest on the first; "
             "if the two are swapped, they are too high.",
         )
-    power_kw, speed_kn, dwt = ship["main_engine_kw"], ship["reference_speed_kn"], ship["dwt"]
+    power_kw, speed_kn = ship["main_engine_kw"], ship["reference_speed_kn"]
     ship.values["estimable"] = False
     if not ship["in_register"]:
         ship.note("not_in_register", "The ship has a report but is not in the register.")
@@ -118,16 +121,24 @@ def _settle_propulsion(ship: _Ship, settings: FuelSettings) -> None:
             "missing_particulars",
             f"The register has no usable {' or '.join(lacking)}, so no fuel can be estimated.",
         )
-    elif (dwt or 0) >= 5000 and not (
-        _ADMIRALTY_RANGE[0] <= dwt ** (2 / 3) * speed_kn**3 / power_kw <= _ADMIRALTY_RANGE[1]
-    ):
+    elif size := _size_that_does_not_fit(ship, power_kw, speed_kn):
         ship.note(
             "implausible_particular",
-            f"An engine of {power_kw:,.0f} kW does not fit {dwt:,.0f} dwt at {speed_kn:g} kn. "
+            f"An engine of {power_kw:,.0f} kW does not fit {size} at {speed_kn:g} kn. "
             "One of the three is wrong, so no fuel is estimated.",
         )
     else:
         ship.values["estimable"] = True
+
+
+def _size_that_does_not_fit(ship: _Ship, power_kw: float, speed_kn: float) -> str | None:
+    """The ship's size in words, if the Admiralty formula rules out that power at that speed."""
+    cargo = ship["ship_type"] in _CARGO_TYPES
+    low, high = _CARGO_ADMIRALTY_RANGE if cargo else _ADMIRALTY_RANGE
+    field = "gt" if cargo and not ship["dwt"] else "dwt"
+    dwt = (ship[field] or 0) * _SIZE_FROM["dwt"].get(field, 1)
+    fits = dwt < 5000 or low <= dwt ** (2 / 3) * speed_kn**3 / power_kw <= high
+    return None if fits else f"{ship[field]:,.0f} {field}"
 
 
 def _settle_fuels(ship: _Ship, burnt_t: dict[str, float]) -> None:
@@ -144,19 +155,31 @@ def _settle_fuels(ship: _Ship, burnt_t: dict[str, float]) -> None:
         ship.assume("engine_type", *_likely_engine(ship))
 
     sfoc_g_kwh = ship["sfoc_g_kwh"]
+    if sfoc_g_kwh and all(_beyond_belief(sfoc_g_kwh, f) for f in (registered or fuel, fuel, "mdo")):
+        ship.note(
+            "implausible_particular",
+            f"The register gives `sfoc_g_kwh` as {sfoc_g_kwh:g}, less than any engine burns; "
+            "it may be per horsepower. It was not used.",
+        )
+        sfoc_g_kwh = None
     if not sfoc_g_kwh:
         age = "" if ship["built"] else ", for an engine built after 2000"
         base = base_sfc_g_kwh(ship["engine_type"], fuel, ship["built"])
         ship.assume("sfoc_g_kwh", base, f"Fourth IMO GHG Study, Table 19{age}")
         return
     quoted_for = registered or fuel
-    if 3600 / (sfoc_g_kwh * FUELS[quoted_for].lcv_mj_per_kg) > _MAX_EFFICIENCY:
-        quoted_for = "mdo"  # makers quote consumption on a reference diesel fuel
+    if _beyond_belief(sfoc_g_kwh, quoted_for):
+        # Makers quote consumption on a reference diesel fuel, or else on the gas.
+        quoted_for = fuel if _beyond_belief(sfoc_g_kwh, "mdo") else "mdo"
     if quoted_for != fuel and not (quoted_for in _OILS and fuel in _OILS):
         basis = (
             f"The register's {sfoc_g_kwh:g} g/kWh, taken as {quoted_for} and converted by energy"
         )
         ship.assume("sfoc_g_kwh", sfoc_g_kwh * same_energy(quoted_for, fuel), basis)
+
+
+def _beyond_belief(sfoc_g_kwh: float, fuel: str) -> bool:
+    return 3600 / (sfoc_g_kwh * FUELS[fuel].lcv_mj_per_kg) > _MAX_EFFICIENCY
 
 
 def _likely_engine(ship: _Ship) -> tuple[str, str]:

@@ -19,6 +19,7 @@ _FUEL_SLIPS = {
     "a decimal place too large": 10.0,
     "a decimal place too small": 0.1,
 }
+_OTHER_VOYAGES = 4.0
 _DISTANCE_SLIPS = {"in kilometres": 1.852, "in thousands of miles": 0.001}
 _HOURS_SLIPS = {"in days": 1 / 24, "in minutes": 60.0}
 
@@ -47,7 +48,10 @@ def check_fuel(case: Case, account: Account, expected: Expectation) -> Iterator[
         )
     code = "fuel_below_range" if below else "fuel_above_range"
     yield case.finding(code, "review", message, ASK_FOR_FUEL)
-    yield from _unit_slip(case, "fuel", reported_t, imo4_t(case), _FUEL_SLIPS, within=1.6)
+    # Where the miles are as far out as the fuel, the cause is no slip in the fuel.
+    miles = ratio(case.reported("distance_nm"), max(case.activity["distance_nm"], 1))
+    if not (miles > _OTHER_VOYAGES or 0 < miles < 1 / _OTHER_VOYAGES):
+        yield from _unit_slip(case, "fuel", reported_t, imo4_t(case), _FUEL_SLIPS, within=1.6)
 
 
 def full_speed_kn(case: Case, settings: VerdictSettings) -> float:

@@ -57,7 +57,7 @@ def judge(
             summary += " A document under its number is not read, and may be the report."
         return "not_reported", summary
     if findings and findings[0].severity == "review":
-        by_ais = findings[0].code.endswith(("_range", "_ais", "_departs"))
+        by_ais = findings[0].code.endswith(("_range", "_ais", "_departs", "_slip"))
         return "review", findings[0].message + _caution(codes) * by_ais
     if lack := _lack(case, expected, codes, settings):
         return "insufficient_data", f"{lack}, so the report cannot be checked in full."
