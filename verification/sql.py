@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from threading import Event
 from weakref import WeakSet
 
 import duckdb
@@ -12,7 +11,6 @@ import duckdb
 Connection = duckdb.DuckDBPyConnection
 
 _open: WeakSet[Connection] = WeakSet()
-_watching: WeakSet[Event] = WeakSet()
 
 
 def connect(
@@ -34,16 +32,8 @@ def connect(
     return con
 
 
-def interruption() -> Event:
-    """An event that the next `interrupt_queries` sets, for long work outside DuckDB."""
-    _watching.add(event := Event())
-    return event
-
-
 def interrupt_queries() -> None:
     """End every query that runs now, in whichever thread."""
-    for event in list(_watching):
-        event.set()
     for con in list(_open):
         with suppress(duckdb.ConnectionException):
             con.interrupt()

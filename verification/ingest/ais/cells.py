@@ -5,8 +5,6 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
-from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -29,13 +27,6 @@ _ANGLE = re.compile(
 _SIDES = {"lat": "NS+-", "lon": "EW+-"}
 
 
-class Plain(NamedTuple):
-    """How Arrow reads the cells that leave no doubt. Any other gives NaN or ArrowInvalid."""
-
-    type: pa.DataType = pa.float64()
-    read: Callable[[pa.Array], pa.Array] = lambda cells: cells
-
-
 @dataclass
 class Field:
     """One column of the clean table. Its values are doubles; a time is microseconds since 1970."""
@@ -48,7 +39,6 @@ class Field:
     """SQL for its value, or NULL where `read` must decide."""
     read: Callable[[str], float | None]
     """The value of a text that is not blank. Raises ValueError if there is none."""
-    plain: Plain | None = None
     unit: str = ""
     unread: set[str] = field(default_factory=set)
     """Some texts that had no value."""
@@ -106,15 +96,14 @@ def quantity(
 
     if factor != 1:
         quick = f"round({quick} * {factor!r}::DOUBLE, 9)"
-    plain = Plain() if factor == 1 and not comma and text == f"c{position}" else None
-    return Field(header, position, f"{text}::VARCHAR", quick, read, plain)
+    return Field(header, position, f"{text}::VARCHAR", quick, read)
 
 
 def identity(name: str, header: str, position: int, sample: list[str], typed: bool) -> Field:
     """An MMSI or an IMO number."""
     cell = f"c{position}"
     quick = f"try_cast({cell} AS DOUBLE)"
-    if prefixed := any(text.startswith("IMO") for text in sample):
+    if any(text.startswith("IMO") for text in sample):
         quick = f"CASE WHEN prefix({cell}, 'IMO') THEN try_cast(substr({cell}, 4) AS DOUBLE) END"
     elif not typed:
         quick = f"CASE WHEN NOT contains({cell}, '+') THEN {quick} END"
@@ -128,8 +117,7 @@ def identity(name: str, header: str, position: int, sample: list[str], typed: bo
             return float(digits[1])
         return numbers.read_imo(text) if name == "imo" else numbers.read_mmsi(text)
 
-    plain = Plain(pa.string(), partial(_digits, prefix="IMO" if prefixed else ""))
-    return Field(header, position, f"{cell}::VARCHAR", quick, read, plain)
+    return Field(header, position, f"{cell}::VARCHAR", quick, read)
 
 
 def code(name: str, header: str, position: int, sample: list[str]) -> Field:
@@ -142,28 +130,7 @@ def code(name: str, header: str, position: int, sample: list[str]) -> Field:
 
     in_words = sum(text[:1].isalpha() for text in sample) > len(sample) / 2
     quick = "NULL::DOUBLE" if in_words else f"try_cast(c{position} AS DOUBLE)"
-    plain = None if in_words else Plain()
-    return Field(header, position, f"c{position}::VARCHAR", quick, read, plain)
-
-
-def cast_where(plain: pa.Array, texts: pa.Array, *types: pa.DataType) -> pa.Array:
-    """`texts` cast through `types` to doubles; NaN where they are not `plain`."""
-    if plain.false_count:
-        return pc.if_else(plain, _cast(pc.if_else(plain, texts, None), types), math.nan)
-    return _cast(texts, types)
-
-
-def _cast(values: pa.Array, types: tuple[pa.DataType, ...]) -> pa.Array:
-    for step in types:
-        values = values.cast(step)
-    return values.cast(pa.float64(), safe=False)
-
-
-def _digits(texts: pa.Array, prefix: str) -> pa.Array:
-    if not prefix:
-        return cast_where(pc.ascii_is_decimal(texts), texts)
-    digits = pc.binary_replace_slice(texts, 0, len(prefix), "")
-    return cast_where(pc.and_(pc.starts_with(texts, prefix), pc.ascii_is_decimal(digits)), digits)
+    return Field(header, position, f"c{position}::VARCHAR", quick, read)
 
 
 def _number(text: str) -> float:

@@ -26,9 +26,9 @@ def looks_even(path: Path, sheet: Sheet) -> bool:
         lines = np.count_nonzero(codes == ord("\n")) + 1
         return bool(np.count_nonzero(codes == delimiter) == lines * (len(sheet.headers) - 1))
 
-    bodies = (block.rstrip(b"\r\n") for block in blocks(path, sheet.header_line))
+    blocks = (block.rstrip(b"\r\n") for block in _blocks(path, sheet.header_line))
     return sheet.delimiter != " " and all(
-        even(block) or even(_QUOTED.sub(b"", block)) for block in bodies
+        even(block) or even(_QUOTED.sub(b"", block)) for block in blocks
     )
 
 
@@ -45,7 +45,7 @@ def tidy(path: Path, sheet: Sheet, sample: list[list[str]], target: Path) -> Non
     ragged = uneven == len(sample) or uneven > max(1, len(sample) / 10)
     ending = (2 * delimiter + "\n").encode()
     with target.open("wb") as out:
-        for block in blocks(path, sheet.header_line):
+        for block in _blocks(path, sheet.header_line):
             lines = block.replace(b"\r", b"").removesuffix(b"\n").split(b"\n")
             fits = pc.match_substring_regex(pa.array(lines, pa.binary()), pattern)
             odd = np.flatnonzero(~fits.to_numpy(zero_copy_only=False)).tolist()
@@ -55,12 +55,12 @@ def tidy(path: Path, sheet: Sheet, sample: list[list[str]], target: Path) -> Non
             out.writelines(pieces)
 
 
-def blocks(path: Path, skip: int, size: int = _BLOCK_BYTES) -> Iterator[bytes]:
+def _blocks(path: Path, skip: int) -> Iterator[bytes]:
     """Whole lines after the first `skip`, cut outside quotes where that can be told."""
     with path.open("rb") as file:
         for _ in range(skip):
             file.readline()
-        while block := file.read(size) + file.readline():
+        while block := file.read(_BLOCK_BYTES) + file.readline():
             if b'"' in block:
                 quotes = np.count_nonzero(np.frombuffer(block, np.uint8) == ord('"'))
                 for _ in range(_MAX_LINES_IN_A_CELL):

@@ -1,9 +1,10 @@
 """Signs that a whole column is in another unit, or swapped, though every cell reads well."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
 
 from verification.units import EARTH_RADIUS_NM, Floats
 
@@ -25,11 +26,12 @@ class Plausibility:
     ratios: list[Floats] = field(default_factory=list)
     """Stated speed over the speed that the positions imply, for steps under way."""
 
-    def take(self, rows: Mapping[str, Floats]) -> None:
+    def take(self, rows: pa.Table) -> None:
         if self.rows >= 5 * _JUDGED_ROWS:
             return
         mmsi, imo, time, lat, lon, sog_kn = (
-            rows[name][:_JUDGED_ROWS] for name in ("mmsi", "imo", "time", "lat", "lon", "sog_kn")
+            np.asarray(rows[name][:_JUDGED_ROWS].to_numpy(), float)
+            for name in ("mmsi", "imo", "time", "lat", "lon", "sog_kn")
         )
         self.rows += len(time)
         lat, lon, sog_kn = (np.clip(column, -1e9, 1e9) for column in (lat, lon, sog_kn))

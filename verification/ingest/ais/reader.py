@@ -3,14 +3,13 @@
 import re
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
 from pathlib import Path
 
 import duckdb
-import numpy as np
 import pyarrow as pa
 
 from schemas.ais import UNREADABLE
@@ -19,15 +18,14 @@ from verification.errors import InputError
 from verification.ingest.ais.cells import Field
 from verification.ingest.ais.layouts import candidates
 from verification.ingest.ais.mapping import Mapping, NotAisError, map_columns
-from verification.ingest.ais.output import Integers, Output, file_of, gather
-from verification.ingest.ais.plain import Sieve
+from verification.ingest.ais.output import Output, file_of, gather
 from verification.ingest.ais.rows import VITAL, Kind, classified
 from verification.ingest.ais.sources import Relation, Source, Workshop, sources
 from verification.ingest.ais.timing import DATE, Timing
 from verification.ingest.parts import Part, open_parts
 from verification.ingest.sheets import not_a_table, split_line
 from verification.ingest.times import ZONES, settle_order
-from verification.sql import literal, parquet
+from verification.sql import connect, literal, parquet
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first", None: ""}
 
@@ -77,14 +75,16 @@ def ingest_ais(
     scratch.mkdir(parents=True, exist_ok=True)
     with (
         tempfile.TemporaryDirectory(dir=scratch, prefix="ais-") as own,
-        Workshop(Path(own), threads, memory_mb) as shop,
+        connect(threads=threads, memory_mb=max(memory_mb // 2, 256), scratch=Path(own)) as con,
     ):
-        file = _File(path, shop)
+        # Room for DuckDB's threads to read on while a run is sorted and written.
+        con.execute(f"SET streaming_buffer_size = '{min(64, memory_mb // 8)}MiB'")
+        file = _File(path, Workshop(con, Path(own), threads, memory_mb))
         for part in open_parts(path, settings, Path(own)):
             file.read(part)
         if file.passed_over and not file.outputs:
             raise file.passed_over[0]
-        gather(shop, file.outputs, folder)
+        gather(con, file.outputs, folder)
     counts = sum((output.counts for output in file.outputs), Counter[Kind]())
     rows = [counts[kind] for kind in Kind if kind != Kind.NOTHING]
     if not sum(rows):
@@ -169,29 +169,11 @@ class _Table:
         if timing := self.mapping.timing:
             self.zone, self.zone_note = timing.zone(self.settings, self.source.name)
         relations = self.source.relations(self.mapping.positions)
-        output = self._sifted() or next(filter(None, map(self._attempt, relations)))
+        output = next(filter(None, map(self._attempt, relations)))
         if output.counts[Kind.UNREADABLE]:
             self._refuse_second_header()
         self._refuse_unusable(output.counts)
         return output
-
-    def _sifted(self) -> Output | None:
-        """The output by way of the sieve, unless that does not suit the table."""
-        body, timing, shop = self.source.body, self.mapping.timing, self.shop
-        if not body or not timing or self.mapping.static:
-            return None
-        self.order = self._given_order(timing)
-        self.fields = {"time": timing.field(self.order, self.zone)} | self.mapping.fields
-        if not (sieve := Sieve.of(self.fields, len(self.source.headers), self.source.delimiter)):
-            return None
-        left = shop.scratch / "left.csv"
-        with Output(self.folder, self.member, shop.memory_mb) as output:
-            if (lines := sieve.sift(body, output, left, shop.threads)) is None:
-                return None
-            if len(lines):
-                self._classify(body.relation_of(left), output, lines.take)
-            output.flush()
-        return None if timing.undecided else output
 
     def _attempt(self, relation: Relation) -> Output | None:
         """The output, unless the relation was only hoped to be right and is not."""
@@ -209,7 +191,8 @@ class _Table:
         timing = self.mapping.timing
         if timing is None:
             return self._pass(relation)
-        if given := self._given_order(timing):
+        stated = next(filter(None, (match.date_order for match in timing.matches)), None)
+        if given := stated or self.settings.date_order:
             self.order = given
             return self._pass(relation)
         where = f"{self.source.name}, column {timing.header!r}"
@@ -232,10 +215,6 @@ class _Table:
                 return output
             self.order = order
 
-    def _given_order(self, timing: Timing) -> DateOrder | None:
-        stated = next(filter(None, (match.date_order for match in timing.matches)), None)
-        return stated or self.settings.date_order
-
     def _all_dates(self, relation: Relation, timing: Timing) -> set[str]:
         date = f"regexp_extract({timing.text}::VARCHAR, {literal(DATE)}, 1)"
         found = self.shop.con.execute(f"SELECT DISTINCT {date} FROM ({relation.sql})").fetchall()
@@ -245,19 +224,14 @@ class _Table:
         shop, timing = self.shop, self.mapping.timing
         timed = {"time": timing.field(self.order, self.zone)} if timing else {}
         self.fields = timed | self.mapping.fields
-        with Output(self.folder, self.member, shop.memory_mb) as output:
-            self._classify(relation, output, lambda rows: rows + relation.first_line)
+        with (
+            Output(self.folder, self.member, relation.first_line, shop.memory_mb) as output,
+            classified(shop.con, self.source, relation.sql, self.mapping, self.fields) as batches,
+        ):
+            for batch in _scanned(batches):
+                output.take(batch)
             output.flush()
         return output
-
-    def _classify(
-        self, relation: Relation, output: Output, lines_of: Callable[[Integers], Integers]
-    ) -> None:
-        con, done = self.shop.con, 0
-        with classified(con, self.source, relation.sql, self.mapping, self.fields) as batches:
-            for batch in _scanned(batches):
-                output.take(batch, lines_of(np.arange(done, done + len(batch))))
-                done += len(batch)
 
     def _aside(self, condition: str, limit: int) -> list[tuple[int, str, str]]:
         rows = parquet([file_of(self.folder, UNREADABLE)])

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from enum import IntEnum
-from functools import cache
 
 import pyarrow as pa
 
@@ -91,26 +90,15 @@ def _parsed(name: str, field: Field | None) -> str:
     )
 
 
-def is_whole(name: str) -> bool:
-    return bool(AIS.columns[name].metadata["sql"] == "BIGINT")
-
-
-@cache
-def limits(name: str) -> list[list[float]]:
-    """The ranges that the schema sets for a column, each without its upper end."""
-    return [
-        [
-            limit.timestamp() * 1e6 if isinstance(limit, datetime) else limit
-            for limit in (check.statistics["min_value"], check.statistics["max_value"])
-        ]
-        for check in AIS.columns[name].checks
-    ]
-
-
 def _valid(name: str, value: str) -> str:
     """SQL for the checks of the schema's column."""
-    conditions = [f"{value} = trunc({value})"] if is_whole(name) else []
-    for low, high in limits(name):
+    column = AIS.columns[name]
+    conditions = [f"{value} = trunc({value})"] if column.metadata["sql"] == "BIGINT" else []
+    for check in column.checks:
+        low, high = (
+            limit.timestamp() * 1e6 if isinstance(limit, datetime) else limit
+            for limit in (check.statistics["min_value"], check.statistics["max_value"])
+        )
         conditions.append(f"{value} >= {low}::DOUBLE AND {value} < {high}::DOUBLE")
     return " AND ".join(conditions) or "true"
 

@@ -6,9 +6,8 @@ be split into cells. It has a row for each line, in order, so that a row's place
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -23,7 +22,7 @@ from verification.ingest.ais.layouts import candidates
 from verification.ingest.ais.nmea import decode_log
 from verification.ingest.parts import Part
 from verification.ingest.sheets import Sheet, cell_text, sheets
-from verification.sql import Connection, connect, file_literal, identifier, literal, parquet
+from verification.sql import Connection, file_literal, identifier, literal, parquet
 
 SAMPLE_ROWS = 200
 _MAX_JSON_SHAPES = 5000
@@ -36,15 +35,6 @@ class Relation(NamedTuple):
     first_line: int = 1
     rows: int | None = None
     """Given if the relation is only hoped to be right: it is, if it reads with this many rows."""
-
-
-class Body(NamedTuple):
-    """The lines under the header of delimited text."""
-
-    path: Path
-    header_line: int
-    relation_of: Callable[[Path], Relation]
-    """The way to read a file that holds some of these lines."""
 
 
 @dataclass(frozen=True)
@@ -61,29 +51,20 @@ class Source:
     title: str = ""
     types: dict[int, str] = field(default_factory=dict)
     """The SQL type of each column that is not text."""
-    body: Body | None = None
 
     def cells(self, position: int) -> list[str]:
         """A column of the sample."""
         return [row[position] if position < len(row) else "" for row in self.sample]
 
 
-class Workshop(ExitStack):
+@dataclass(frozen=True)
+class Workshop:
     """What reading may use of the machine."""
 
-    def __init__(self, scratch: Path, threads: int, memory_mb: int) -> None:
-        super().__init__()
-        self.scratch, self.threads, self.memory_mb = scratch, threads, memory_mb
-
-    @cached_property
-    def con(self) -> Connection:
-        """Opened on first use, since that takes longer than reading a small, plain file."""
-        share_mb = max(self.memory_mb // 2, 256)
-        con = connect(threads=self.threads, memory_mb=share_mb, scratch=self.scratch)
-        self.enter_context(con)
-        # Room for DuckDB's threads to read on while a run is sorted and written.
-        con.execute(f"SET streaming_buffer_size = '{min(64, self.memory_mb // 8)}MiB'")
-        return con
+    con: Connection
+    scratch: Path
+    threads: int
+    memory_mb: int
 
 
 def sources(part: Part, shop: Workshop) -> Iterator[Source]:
@@ -146,18 +127,14 @@ def _delimited(part: Part, sheet: Sheet, shop: Workshop) -> Source:
         if lines.looks_even(part.path, sheet):
             scan = _read_csv([part.path], names, part, sheet.delimiter, '"', sheet.header_line)
             yield Relation(f"SELECT *, {_NO_FAULT} FROM {scan}", first, part.lines - first + 1)
-        yield tidied(part.path, sheet.header_line)
+        tidied = shop.scratch / "tidy.csv"
+        lines.tidy(part.path, sheet, sample, tidied)
+        scan = _read_csv([tidied], [*names, "fault", "raw"], part, sheet.delimiter, '"')
+        yield Relation(f"FROM {scan}", first)
 
-    def tidied(path: Path, header_line: int = 0) -> Relation:
-        target = shop.scratch / "tidy.csv"
-        lines.tidy(path, replace(sheet, header_line=header_line), sample, target)
-        scan = _read_csv([target], [*names, "fault", "raw"], part, sheet.delimiter, '"')
-        return Relation(f"FROM {scan}", header_line + 1)
-
-    source = Source(
+    return Source(
         sheet.name, "delimited text", sheet.headers, sample, relations, sheet.delimiter, sheet.title
     )
-    return replace(source, body=Body(part.path, sheet.header_line, tidied))
 
 
 def _worksheet(part: Part, sheet: Sheet, shop: Workshop) -> Source:

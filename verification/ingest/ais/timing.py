@@ -7,13 +7,10 @@ from datetime import UTC, timedelta, tzinfo
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from schemas.settings.reading import DateOrder, InputSettings
 from verification.errors import InputError
 from verification.ingest import times
-from verification.ingest.ais.cells import Field, Plain, cast_where, cleaned
+from verification.ingest.ais.cells import Field, cleaned
 from verification.ingest.ais.layouts import TIMES
 from verification.ingest.ais.sources import Source
 from verification.ingest.headers import Match, key, match_header
@@ -25,7 +22,6 @@ DATE = r"^\s*(\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d))"
 
 _MIDNIGHT = r"[T ]0?0:00(:00(\.0+)?)?(Z|\+00(:?00)?)?$"
 _TIME_OF_DAY = re.compile(r"(오전|오후)? ?\d\d?:\d\d.{0,20}|\d{6}")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(?P<utc>Z|\+00(:?00)?)?")
 _JUDGED = 24
 _MICROSECOND = timedelta(microseconds=1)
 
@@ -101,25 +97,7 @@ class Timing:
                 raise
 
         quick = f"({self._quick(clock)})::DOUBLE"
-        position, text = self.matches[0].position, f"{self.text}::VARCHAR"
-        return Field(self.header, position, text, quick, read, self._plain(zone))
-
-    def _plain(self, zone: tzinfo) -> Plain | None:
-        """For one column of ISO 8601 in UTC."""
-        forms = list(map(_ISO.fullmatch, self.readable))
-        if len(self.matches) > 1 or not all(forms) or not (first := next(iter(forms), None)):
-            return None
-        if not (ending := first["utc"] or "") and zone.utcoffset(None) != timedelta():
-            return None
-        instant = pa.timestamp("us", "UTC" if ending else None)
-        shortest = len("2025-01-01T00:00:00" + ending)  # Arrow takes a bare date or hour too
-
-        def read(texts: pa.Array) -> pa.Array:
-            whole = pc.greater_equal(pc.binary_length(texts), shortest)
-            plain = pc.and_(whole, pc.ends_with(texts, ending)) if ending else whole
-            return cast_where(plain, texts, instant, pa.int64())
-
-        return Plain(pa.string(), read)
+        return Field(self.header, self.matches[0].position, f"{self.text}::VARCHAR", quick, read)
 
     def _quick(self, clock: Clock) -> str:
         """SQL for the few forms that the sample has."""
