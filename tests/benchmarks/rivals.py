@@ -13,6 +13,7 @@ from pathlib import Path
 
 import duckdb
 import pandas as pd
+import psutil
 
 CETOS_RECORDS = 100_000
 
@@ -83,7 +84,9 @@ def job(folder):
 
 
 def cpu_s():
-    return sum(os.times()[:4])
+    """With that of all child processes, ended or not."""
+    children = psutil.Process().children(recursive=True)
+    return sum(os.times()[:4]) + sum(sum(child.cpu_times()[:4]) for child in children)
 
 
 if __name__ == "__main__":

@@ -20,12 +20,12 @@ from schemas.settings import Settings
 from schemas.ship_years import SHIP_YEARS
 from schemas.ships import SHIPS
 from schemas.table import Table, conform, empty
-from schemas.track import ACTIVITY, DAILY, SCREENING, VOYAGES
+from schemas.track import ACTIVITY, SCREENING, VOYAGES
 from schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
 from verification.pipeline.fleet import Fleet
 from verification.pipeline.inputs import relative
 from verification.pipeline.shards import ShardResult
-from verification.reconcile.evidence import Evidence
+from verification.reconcile.evidence import DAILY_FIGURES, Evidence
 from verification.reconcile.verdict import reconcile
 from verification.sql import Connection, connect, literal, parquet
 from verification.store.layout import Store
@@ -95,6 +95,11 @@ def _evidence(
     # A report in today's files replaces the same ship-year of an earlier run.
     given, stored = fleet.earlier_reported, read(REPORTED, *(r.tables["reported"] for r in earlier))
     keys = [pd.MultiIndex.from_arrays([f["imo"], f["start_time"].dt.year]) for f in (stored, given)]
+    con.register("logged", fleet.log[["imo"]])
+    daily = con.sql(
+        f"SELECT imo, day, {', '.join(DAILY_FIGURES)} "
+        f"FROM {parquet(store.root / name for name in bulk['daily'])} SEMI JOIN logged USING (imo)"
+    ).df()
     return Evidence(
         year=fleet.year,
         ships=fleet.ships,
@@ -106,7 +111,7 @@ def _evidence(
         earlier_reported=pd.concat([stored[~keys[0].isin(keys[1])], given], ignore_index=True),
         earlier_ship_years=read(SHIP_YEARS, *(run.tables["ship_years"] for run in earlier)),
         activity=read(ACTIVITY, bulk["activity"]),
-        daily=read(DAILY, bulk["daily"]),
+        daily=daily,
         voyages=read(VOYAGES, bulk["voyages"]),
         screening=read(SCREENING, bulk["screening"]),
         mrv=fleet.mrv,

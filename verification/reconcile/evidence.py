@@ -6,6 +6,11 @@ import pandas as pd
 
 from schemas.findings import Problem
 
+DAILY_FIGURES = [
+    *("hours", "distance_nm", "sea_distance_nm", "filled_hours", "filled_distance_nm"),
+    *("imo4_main_fuel_t", "imo4_aux_fuel_t", "imo4_boiler_fuel_t"),
+]
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -25,6 +30,7 @@ class Evidence:
     activity: pd.DataFrame
     """Sums over each ship's reporting periods; no row where its AIS could not be processed."""
     daily: pd.DataFrame
+    """Needs only `imo`, `day` and `DAILY_FIGURES`, of the ships that have a log."""
     voyages: pd.DataFrame
     screening: pd.DataFrame
     mrv: pd.DataFrame | None = None

@@ -16,6 +16,7 @@ from schemas.settings.verdict import VerdictSettings
 from schemas.track import SUMS
 from verification.reconcile.against_ais import ASK_FOR_TRACK, distance_limits_nm, full_speed_kn
 from verification.reconcile.case import Case, known, or_zero, period_hours, ratio
+from verification.reconcile.evidence import DAILY_FIGURES
 from verification.reconcile.expectation import most_t_per_hour
 from verification.reconcile.words import amount, days, departure
 from verification.units import Floats
@@ -30,10 +31,6 @@ _FEWEST_STRETCHES = 3
 _NAMED = 4
 _CLOCK_CHANGE_HOURS = 2
 _QUANTITIES = ("distance_nm", "hours_underway", *FUEL_TOTALS, *FUEL_PARTS)
-_DAILY = [
-    *("hours", "distance_nm", "sea_distance_nm", "filled_hours", "filled_distance_nm"),
-    *("imo4_main_fuel_t", "imo4_aux_fuel_t", "imo4_boiler_fuel_t"),
-]
 
 
 @dataclass(frozen=True)
@@ -63,7 +60,7 @@ def logbooks(log: pd.DataFrame, daily: pd.DataFrame, voyages: pd.DataFrame) -> d
     span = ["start_time", "end_time"]
     tables = [
         _by_ship(log, span, ["mass_t", "energy_gj", *_QUANTITIES], order=4),
-        _by_ship(daily[daily["imo"].isin(log["imo"])], ["day"], _DAILY),
+        _by_ship(daily, ["day"], DAILY_FIGURES),
         _by_ship(voyages[voyages["imo"].isin(log["imo"])], span, list(SUMS)),
     ]
     return {imo: Logbook(*(table.get(imo, {}) for table in tables)) for imo in tables[0]}
@@ -177,11 +174,11 @@ def _stretches(log: Arrays, daily: Arrays) -> Iterator[_Stretch]:
     long = end - start > _SHORT_ROW_HOURS
     apart = long[1:] | long[:-1] | (month[1:] != month[:-1]) | (start[1:] > end[:-1] + 1)
     firsts = np.flatnonzero([True, *apart])
-    totals = np.cumsum([np.zeros(len(_DAILY)), *np.column_stack([daily[n] for n in _DAILY])], 0)
+    totals = np.cumsum([np.append(0, daily[name]) for name in DAILY_FIGURES], axis=1).T
 
     def ais(first_day: int, last_day: int) -> dict[str, Any]:
         a, b = np.searchsorted(daily["day"], [24 * first_day, 24 * max(last_day, first_day)])
-        sums = dict(zip(_DAILY, totals[b] - totals[a], strict=True))
+        sums = dict(zip(DAILY_FIGURES, totals[b] - totals[a], strict=True))
         return sums | {"uncovered_hours": max(24 * (last_day - first_day) - sums["hours"], 0)}
 
     starts, ends = start[firsts], np.maximum.reduceat(end, firsts)
