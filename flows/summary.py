@@ -9,6 +9,7 @@ from typing import Any
 from flows.output import print_rows
 from schemas.verdicts import VERDICT_ORDER
 from verification.pipeline.job import Outcome
+from verification.report.words import at_least
 from verification.store.query import ranked_verdicts
 
 _SHIPS_SHOWN = 50
@@ -47,7 +48,7 @@ def _row(ship: dict[str, Any]) -> tuple[Any, ...]:
         _tonnes(ship[f"{name}_t"])
         for name in ("reported_fuel", "expected_fuel", "expected_low", "expected_high")
     )
-    coverage = None if ship["coverage"] is None else f"{ship['coverage']:.0%}"
+    coverage = None if ship["coverage"] is None else at_least(ship["coverage"])
     span = None if low is None or high is None else f"{low} to {high}"
     return (
         ship["imo"],

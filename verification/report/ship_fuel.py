@@ -121,10 +121,10 @@ def _by_cause(ship: ShipYear) -> list[Block]:
             totals=[len(rows) - 1],
         ),
         Text(
-            f"There was weather for {percent(weather)} of the hours under way; the rest are taken "
-            f"as calm. {duration(sums['iso_out_of_range_hours'] or 0)} lie outside a formula's "
-            f"range and {duration(sums['iso_above_mcr_hours'] or 0)} need more than MCR; both "
-            "still count. A negative part is help from a following wind or current.",
+            f"There was weather for {percent(weather)} of the hours under way; hours without it "
+            f"count as calm. {duration(sums['iso_out_of_range_hours'] or 0)} lie outside a "
+            f"formula's range and {duration(sums['iso_above_mcr_hours'] or 0)} need more than MCR; "
+            "both still count. A negative part is help from a following wind or current.",
             "small",
         ),
     ]

@@ -45,7 +45,7 @@ def prepare(
         assumptions += [*assumed, ranges]
         if lacking:
             basis = f"ISO 15016: no weather file gives {', '.join(lacking)}"
-            assumptions.append(Assumption(imo, "weather", "calm, deep water for those", basis))
+            assumptions.append(Assumption(imo, "weather", "Calm, deep water in part", basis))
     hashes = tuple(weather[path] for path in sorted(weather))
     return IsoModel(curves, index, hashes, edition, settings), assumptions, findings
 
