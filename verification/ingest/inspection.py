@@ -36,8 +36,12 @@ class Inspection:
 
 
 def guess_kind(path: Path, settings: InputSettings) -> Kind:
-    """From the headers. A report may repeat the register's columns, and a log give positions."""
+    """From the headers. A report may repeat the register's columns, and a log give positions.
+
+    AIS may have a power or a fuel too, as a radio's setting or from a vendor's own register.
+    """
     from verification.ingest.ais import is_ais
+    from verification.ingest.ais.layouts import candidates
 
     ais = is_ais(path, settings)
     if ais and path.stat().st_size > _SMALL_BYTES:
@@ -54,10 +58,14 @@ def guess_kind(path: Path, settings: InputSettings) -> Kind:
         if ais:  # raw NMEA is no table
             return "ais"
         raise
+    tracks = [f for h in sheets if (f := candidates(h, own).keys()) >= {"lat", "lon", "sog_kn"}]
+    if any("mmsi" in fields for fields in tracks):
+        return "ais"
     phrases = [lexicon(own.fuels).parse(header) for headers in sheets for header in headers]
     if any(p.whole and (p.fuel or "burnt" in p.all("role")) for p in phrases):
         return "reported"
-    if any("main_engine_kw" in match_columns(h, register_columns(), own) for h in sheets):
+    powered = any("main_engine_kw" in match_columns(h, register_columns(), own) for h in sheets)
+    if powered and not tracks:
         return "ships"
     if ais:
         return "ais"

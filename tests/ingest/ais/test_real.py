@@ -5,8 +5,10 @@ from datetime import datetime
 
 import pytest
 
+from schemas.settings.reading import InputSettings
 from tests.benchmarks.nmea import checked
 from verification.errors import InputError
+from verification.ingest.inspection import guess_kind
 
 # Rows or lines as their sources count them, and those that hold nothing that can be read.
 ROWS = {
@@ -29,6 +31,7 @@ ROWS = {
 
 @pytest.mark.parametrize("name", ROWS)
 def test_every_row_is_accounted_for(ingest, shared, name):
+    assert guess_kind(shared / "real" / name, InputSettings()) == "ais"
     read = ingest(shared / "real" / name)
     assert (read.summary.rows_read, read.summary.rows_unreadable) == ROWS[name]
     assert read.warnings == ""

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from schemas.settings.reading import InputSettings
 from tests.ingest.tables.files import A, write
 from verification.ingest.files import find_files
+from verification.ingest.inspection import guess_kind
 
 SHIPS = f"IMO,MMSI,Date,Engine power (PS),Speed,Fuel\n{A},440100010,2024-03-01,10000,14,soup"
 REPORTED = f"IMO,Power,From,To,MF380 (kg),Notes\n{A},8000,2024-01-01,2024-12-31,3700500,none"
@@ -26,6 +28,20 @@ def test_says_how_a_file_is_read(cli, tmp_path, text, lines):
     assert status == 0
     assert [line for line in [*lines, "encoding: utf-8"] if line not in out] == []
     assert [path.name for path in tmp_path.iterdir()] == ["table.csv"]
+
+
+@pytest.mark.parametrize(
+    ("headers", "kind"),
+    [
+        ("MMSI,IMO,Time,Latitude,Longitude,SOG,Power", "ais"),
+        ("IMO,Time,Latitude,Longitude,SOG,Main engine kW", "ais"),
+        ("MMSI,Time,Latitude,Longitude,SOG,HFO", "ais"),
+        ("IMO,Date,Latitude,Longitude,Speed,HFO", "reported"),
+        ("IMO,MMSI,Date,Speed,Power", "ships"),
+    ],
+)
+def test_a_column_that_another_kind_has_too_does_not_decide(tmp_path, headers, kind):
+    assert guess_kind(write(tmp_path, f"{headers}\n"), InputSettings()) == kind
 
 
 @pytest.mark.parametrize(
