@@ -2,7 +2,8 @@
 
 usage: python -m tests.benchmarks.pipeline SCRATCH [10m] [100m] [daily] [fleet] [tiny]
 
-SCRATCH needs 20 GB for `100m`; its CSV files are reused. cetos is measured if it is installed.
+`100m` needs 20 GB in SCRATCH, and as much memory for the pandas script. The CSV files are reused.
+cetos is measured if it is installed.
 """
 
 import json
