@@ -15,7 +15,7 @@ from verification.sea.paths import shortest_line
 from verification.sea.ports import find_port
 from verification.units import Floats
 
-UNDER_WAY, AT_ANCHOR, MOORED = 0, 1, 5  # navigational status, ITU-R M.1371
+AT_ANCHOR, MOORED = 1, 5  # navigational status, ITU-R M.1371
 _LINERS = ("container", "vehicle", "ro_ro", "ferry_ropax")
 _ANCHORAGE_NM = 9.0
 

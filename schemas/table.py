@@ -72,11 +72,6 @@ def units(schema: Table) -> dict[str, str]:
     return {name: column.metadata["unit"] for name, column in schema.columns.items()}
 
 
-def select_list(schema: Table) -> str:
-    """SQL that puts a bulk table's columns in the schema's order and types."""
-    return ", ".join(f'"{name}"::{sql} AS "{name}"' for name, sql in sql_types(schema).items())
-
-
 def conform(frame: pd.DataFrame, schema: Table) -> pd.DataFrame:
     """`frame` with exactly the schema's columns and types, validated. Absent columns are blank."""
     types = sql_types(schema)

@@ -6,8 +6,9 @@ import pytest
 from schemas.settings.track import TrackSettings
 from verification.sea.geodesy import NM_PER_DEG, wrap_deg
 from verification.track.jumps import choose_tracks
-from verification.track.periods import DAY_US, HOUR_US, Span
+from verification.track.periods import Span
 from verification.track.tracklets import Fixes, find_tracklets, summarise
+from verification.units import DAY_US, HOUR_US
 
 SETTINGS, TOP_SPEED_KN = TrackSettings(), 19.0
 

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 from schemas.settings.reading import DateOrder, zone_named
 from verification.errors import InputError
+from verification.units import DAY_S
 
 FIRST_YEAR, LAST_YEAR = 1970, 2200
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -65,7 +66,7 @@ class Clock:
             micros = (int(number[1]) * 10**6 + fraction_us) // per_second
             moment = EPOCH + timedelta(microseconds=micros)
         elif _EXCEL_SERIAL.fullmatch(text):
-            seconds = round(float(text.replace(",", ".")) * 86400)
+            seconds = round(float(text.replace(",", ".")) * DAY_S)
             moment = (_EXCEL_EPOCH + timedelta(seconds=seconds)).replace(tzinfo=self.zone, fold=1)
         else:
             raise ValueError(text)

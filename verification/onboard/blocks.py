@@ -6,6 +6,7 @@ import numpy as np
 import numpy.typing as npt
 from scipy.special import erfcinv
 
+from verification.sea.geodesy import wrap_deg
 from verification.units import Floats
 
 Mask: TypeAlias = npt.NDArray[np.bool_]
@@ -16,11 +17,6 @@ def run_labels(*keys: Floats | Labels) -> Labels:
     """Number, from 0, the runs of records over which no key changes."""
     changes = np.logical_or.reduce([np.diff(key, prepend=key[:1]) != 0 for key in keys])
     return np.cumsum(changes, dtype=np.int64)
-
-
-def wrap_deg(angle_deg: Floats) -> Floats:
-    """The same angle between −180° and 180°."""
-    return angle_deg - 360 * np.round(angle_deg / 360)
 
 
 def block_means(values: Floats, block: Labels) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from verification.ingest.onboard import Log
-from verification.onboard.blocks import wrap_deg
+from verification.sea.geodesy import wrap_deg
 from verification.units import M_S_PER_KN, Floats
 
 _REPORT_STEP_H = 3  # longer rows are reports, and shorter ones sensor data

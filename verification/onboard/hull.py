@@ -10,8 +10,8 @@ from schemas.settings.onboard import OnboardSettings
 from verification.fuel.iso.coefficients import of_family
 from verification.fuel.iso.design import FAMILIES
 from verification.fuel.iso.wind import transverse_area_m2, wind_resistance_n
-from verification.onboard.blocks import wrap_deg
 from verification.onboard.conditions import add_head_wind, ship_speed_kn, values
+from verification.sea.geodesy import wrap_deg
 from verification.units import M_S_PER_KN, Floats
 
 

@@ -8,9 +8,10 @@ import pandas as pd
 from schemas.onboard import FILTERS
 from schemas.settings.onboard import OnboardSettings
 from schemas.table import conform
-from verification.onboard.blocks import Mask, chauvenet, deviations, run_labels, wrap_deg
+from verification.onboard.blocks import Mask, chauvenet, deviations, run_labels
 from verification.onboard.conditions import seconds, step_s, values
 from verification.onboard.reference import GivenCurves
+from verification.sea.geodesy import wrap_deg
 from verification.units import GRAVITY_M_S2, M_S_PER_KN, Floats
 
 BLOCK_S = 600

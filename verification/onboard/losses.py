@@ -14,9 +14,8 @@ from verification.onboard.indicators import trend_line
 from verification.onboard.miso import INPUTS
 from verification.onboard.reference import Reference
 from verification.onboard.scoring import mean_error_percent, r_squared
-from verification.units import Floats
+from verification.units import DAY_S, Floats
 
-_DAY_S = 86400
 FEWEST_POINTS = 5
 
 
@@ -55,7 +54,7 @@ def trends(methods: Mapping[str, Method], cleanings_s: Sequence[float]) -> pd.Da
                         "end_time": pd.Timestamp(round(time_s[-1]), unit="s"),
                         "start_loss_percent": start,
                         "end_loss_percent": end,
-                        "percent_per_year": (end - start) / np.ptp(time_s) * 365.25 * _DAY_S,
+                        "percent_per_year": (end - start) / np.ptp(time_s) * 365.25 * DAY_S,
                         "scatter_percent": scatter,
                     }
                 )
@@ -122,7 +121,7 @@ def _losses(methods: Mapping[str, Method], by: str) -> pd.DataFrame:
 
 def _means(points: pd.DataFrame, by: str) -> pd.DataFrame:
     """Means over the records of each day or voyage."""
-    key = (points["time_s"] // _DAY_S if by == "day" else points[by]).to_numpy(int)
+    key = (points["time_s"] // DAY_S if by == "day" else points[by]).to_numpy(int)
     records = points["records"].groupby(key).sum()
     sums = points.mul(points["records"], axis="index").groupby(key).sum()
     return sums.div(records, axis="index").assign(records=records)

@@ -25,7 +25,7 @@ from verification.onboard.losses import Method
 from verification.onboard.reference import GivenCurves, Reference, fit_curve, given_curves
 from verification.onboard.results import SpeedLoss, source_of
 from verification.onboard.voyages import long_enough, number_voyages
-from verification.units import Floats
+from verification.units import DAY_S, Floats
 
 _FIT_STEP_S = 3 * 3600  # points nearer than this are too alike to count apart
 
@@ -209,7 +209,7 @@ class _Records:
     def clean_start(self, time_s: Floats) -> int | None:
         """The first of these times that follows a docking closely."""
         for docked_s in sorted(map(_seconds, self.history.dockings)):
-            days = (time_s - docked_s) / 86400
+            days = (time_s - docked_s) / DAY_S
             if (soon := (days >= 0) & (days <= self.settings.clean_hull_days)).any():
                 return int(soon.argmax())
         return None

@@ -14,7 +14,7 @@ from scipy.interpolate import make_interp_spline
 
 from verification.errors import InputError
 from verification.onboard.blocks import Labels
-from verification.units import Floats
+from verification.units import DAY_S, Floats
 
 ADMIRALTY_SPEED_EXPONENT = -2 / 9  # at one power, speed ∝ displacement^(−2/9)
 
@@ -22,7 +22,7 @@ ADMIRALTY_SPEED_EXPONENT = -2 / 9  # at one power, speed ∝ displacement^(−2/
 # of power, of loading, and of their product. A log at one power or draught cannot tell them.
 _PRIOR = np.array([1 / 3, ADMIRALTY_SPEED_EXPONENT, 0.0])
 _PRIOR_DEVIATION = np.array([0.02, 0.1, 0.05])
-_KNOT_S = 90 * 86400
+_KNOT_S = 90 * DAY_S
 _BEND_DEVIATION = 0.01  # change in the fouling trend from one knot to the next
 _LEAST_SCATTER = 0.002
 _HUBER_LIMIT = 1.345

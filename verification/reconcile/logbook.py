@@ -19,7 +19,7 @@ from verification.reconcile.case import Case, known, or_zero, period_hours, rati
 from verification.reconcile.evidence import DAILY_FIGURES
 from verification.reconcile.expectation import most_t_per_hour
 from verification.reconcile.words import amount, days, departure
-from verification.units import Floats
+from verification.units import HOUR_US, Floats
 
 Arrays = dict[str, Floats]
 """A ship's rows of a table, by column. Times are hours since 1970."""
@@ -72,7 +72,7 @@ def _by_ship(
     frame = frame.sort_values(["imo", *times, *figures[:order]])
     columns = {name: frame[name].to_numpy(float) for name in figures}
     for name in times:
-        columns[name] = frame[name].dt.as_unit("us").astype("int64").to_numpy() / 3.6e9
+        columns[name] = frame[name].dt.as_unit("us").astype("int64").to_numpy() / HOUR_US
     imos, starts = np.unique(frame["imo"].to_numpy(int), return_index=True)
     return {
         int(imo): {name: values[start:end] for name, values in columns.items()}

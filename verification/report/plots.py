@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from verification.report.blocks import Chart
 from verification.report.charts import chart_data
+from verification.units import DAY_S
 
 _MARKERS = {"dots": "o", "triangles": "^", "squares": "s"}
 _WIDTH_IN, _PX_PER_IN = 7.0, 150
@@ -64,7 +65,7 @@ def chart_svg(chart: Chart) -> str:
 def _draw(axes: Axes, series: dict[str, Any], is_time: bool) -> None:
     x, y, high = (np.array(series[key] or [], float) for key in ("x", "y", "high"))
     if is_time:
-        x = x / 86400  # matplotlib counts days from 1970
+        x = x / DAY_S  # matplotlib counts days from 1970
     style, look = series["style"], {"color": series["colour"], "label": series["label"]}
     if style == "bars":
         low, step = high - np.nan_to_num(y), np.ptp(x) / (len(x) - 1) if len(x) > 1 else 1 / 24

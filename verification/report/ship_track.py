@@ -10,10 +10,9 @@ from verification.report.blocks import Block, Chart, Line, Map, Place, Section, 
 from verification.report.results import Row, ShipYear, Track
 from verification.report.terms import spelt
 from verification.report.words import amount, duration, figure, percent
-from verification.units import Floats
+from verification.units import DAY_S, HOUR_S, Floats
 
-_HOUR_S, _DAY_S = 3600, 86400
-_HOURLY_UP_TO_S = 14 * _DAY_S
+_HOURLY_UP_TO_S = 14 * DAY_S
 
 _OUTCOMES = {
     "duplicate": "Repeats a record that is kept",
@@ -51,7 +50,7 @@ def track_section(ship: ShipYear) -> Section:
 def _map(ship: ShipYear) -> Map:
     track = ship.track
     # Rows of one clock hour interleave, so only a longer silence is a break.
-    joined = np.diff(track.start_s) - track.hours[:-1] * _HOUR_S <= _HOUR_S
+    joined = np.diff(track.start_s) - track.hours[:-1] * HOUR_S <= HOUR_S
     filled = track.filled[:-1]
     lines = [Line("Observed by AIS", *_legs(track, joined & ~filled))]
     if (joined & filled).any():
@@ -83,7 +82,7 @@ def _legs(track: Track, chosen: npt.NDArray[np.bool_]) -> tuple[Floats, Floats]:
 def _through_time(ship: ShipYear) -> list[Block]:
     track = ship.track
     start_s, end_s = (ship.activity[key].timestamp() for key in ("start_time", "end_time"))
-    step_s, step = (_HOUR_S, "hour") if end_s - start_s <= _HOURLY_UP_TO_S else (_DAY_S, "day")
+    step_s, step = (HOUR_S, "hour") if end_s - start_s <= _HOURLY_UP_TO_S else (DAY_S, "day")
     edges_s = np.arange(start_s // step_s * step_s, end_s + step_s, step_s)
     times = (edges_s[:-1] + step_s / 2).astype("datetime64[s]")
 
@@ -92,11 +91,11 @@ def _through_time(ship: ShipYear) -> list[Block]:
 
     def speed_kn(filled: bool) -> Floats:
         hours = spread(track.sea_hours, filled)
-        enough = hours > step_s / _HOUR_S / 100
+        enough = hours > step_s / HOUR_S / 100
         return spread(track.sea_distance_nm, filled) / np.where(enough, hours, np.nan)
 
     def share(filled: bool) -> Floats:
-        return (100 * spread(track.hours, filled) * _HOUR_S / step_s).round(1)
+        return (100 * spread(track.hours, filled) * HOUR_S / step_s).round(1)
 
     speeds = [Series("Observed", times, speed_kn(False).round(1), "dots")]
     shares = [Series("Observed", times, share(False), "bars", "sky")]
@@ -114,11 +113,11 @@ def _through_time(ship: ShipYear) -> list[Block]:
 
 def spread_over(edges_s: Floats, track: Track, values: Floats) -> Floats:
     """The sum of `values` between each two edges, a row's value lying evenly over its hours."""
-    ends_s = track.start_s + track.hours * _HOUR_S
+    ends_s = track.start_s + track.hours * HOUR_S
     # Within a clock hour the rows overlap: each then waits for the one before it.
-    elapsed_s = np.cumsum(track.hours) * _HOUR_S
+    elapsed_s = np.cumsum(track.hours) * HOUR_S
     ends_s = elapsed_s + np.maximum.accumulate(ends_s - elapsed_s)
-    knots_s = np.column_stack([ends_s - track.hours * _HOUR_S, ends_s]).ravel()
+    knots_s = np.column_stack([ends_s - track.hours * HOUR_S, ends_s]).ravel()
     sums = np.cumsum(values)
     return np.diff(np.interp(edges_s, knots_s, np.column_stack([sums - values, sums]).ravel()))
 

@@ -1,12 +1,11 @@
 """Tables to and from Parquet, in the types that their schemas give."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
 from schemas.table import Table, conform, sql_types
-from verification.sql import Connection, literal, parquet
+from verification.sql import Connection, literal
 
 # Trying a large dictionary on every column of sums would take a third of the writing time.
 _OPTIONS = "COMPRESSION zstd, COMPRESSION_LEVEL 1, DICTIONARY_SIZE_LIMIT 64"
@@ -31,10 +30,3 @@ def write_frame(con: Connection, frame: pd.DataFrame, schema: Table, folder: Pat
     """Validate a small table in full, and store it."""
     con.register("frame_to_write", conform(frame, schema))
     write_query(con, "FROM frame_to_write", schema, folder)
-
-
-def read_frame(con: Connection, folders: Iterable[Path], schema: Table) -> pd.DataFrame:
-    """The table of these folders as one frame, which is empty if there are none."""
-    files = [table_file(folder, schema) for folder in folders]
-    query = " UNION ALL BY NAME ".join(f"FROM {parquet([file])}" for file in files)
-    return conform(con.sql(query).df() if files else pd.DataFrame(), schema)

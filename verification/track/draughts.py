@@ -8,9 +8,9 @@ import pandas as pd
 
 from schemas.track import OUTCOMES
 from verification.sql import Connection, parquet, script
-from verification.track.periods import DAY_US, each, ship_second
+from verification.track.periods import each, ship_second
 from verification.track.records import Columns, fetch
-from verification.units import Floats
+from verification.units import DAY_US, Floats
 
 
 def credible(records: Columns, ships: pd.DataFrame) -> Floats:

@@ -14,8 +14,8 @@ from schemas.settings.track import TrackSettings
 from verification.sea import geodesy
 from verification.sea.geodesy import Bools, Ints
 from verification.track.links import Links, clip
-from verification.track.periods import DAY_US, HOUR_US, each, ship_second
-from verification.units import Floats
+from verification.track.periods import each, ship_second
+from verification.units import DAY_US, HOUR_US, Floats
 
 _TIDE_HOURS = 12.0  # a fair current may add the overspeed margin for this long
 _SUSTAINED = 1.1  # of the reference speed: ballast and a following sea, for days on end

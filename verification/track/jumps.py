@@ -9,9 +9,9 @@ import pandas as pd
 from schemas.findings import Finding
 from schemas.settings.track import TrackSettings
 from verification.sea.geodesy import Bools, Ints, distance_nm
-from verification.track.periods import DAY_US, HOUR_US, Span
+from verification.track.periods import Span
 from verification.track.tracklets import chains, reach_nm
-from verification.units import Floats
+from verification.units import DAY_US, HOUR_US, Floats
 
 _LOOK_BACK = 1000  # tracklets
 # Hours of track that it takes to be believed, for each hour of sailing that a jump lacks.

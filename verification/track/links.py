@@ -15,9 +15,9 @@ from verification.sea.geodesy import Bools, Ints
 from verification.sea.land import sailing_mask
 from verification.sea.paths import sea_path
 from verification.track import places
-from verification.track.periods import HOUR_US, each, ship_second, stretch
+from verification.track.periods import each, ship_second, stretch
 from verification.track.records import Columns
-from verification.units import Floats
+from verification.units import HOUR_US, Floats
 
 _HOP_NM = 5.0  # the land mask is too coarse to route a shorter gap
 _CHECKED_AT_ONCE = 5000

@@ -7,10 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from verification.sea.geodesy import Bools, Ints
-
-SECOND_US = 1_000_000
-HOUR_US = 3600 * SECOND_US
-DAY_US = 24 * HOUR_US
+from verification.units import DAY_US, SECOND_US
 
 
 class Span(NamedTuple):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from verification.sea.geodesy import Ints
 from verification.sql import Connection, parquet, script
-from verification.track.periods import DAY_US
+from verification.units import DAY_US
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 

@@ -11,9 +11,8 @@ import pandas as pd
 
 from schemas.settings.track import TrackSettings
 from verification.sea.geodesy import NM_PER_DEG, Bools, Ints, distance_nm
-from verification.track.periods import DAY_US, HOUR_US
 from verification.track.records import Columns
-from verification.units import Floats
+from verification.units import DAY_US, HOUR_US, Floats
 
 Joins = Callable[[Ints, Ints], Bools]
 

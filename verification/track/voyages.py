@@ -9,7 +9,7 @@ from schemas.settings.track import TrackSettings
 from verification.sea.geodesy import Ints
 from verification.sea.land import near_land
 from verification.sea.ports import nearest_port
-from verification.track.periods import HOUR_US
+from verification.units import HOUR_US
 
 
 class Voyages(NamedTuple):

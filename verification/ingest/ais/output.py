@@ -18,11 +18,11 @@ from schemas.table import Table, sql_types
 from verification.ingest.ais.plausibility import Plausibility
 from verification.ingest.ais.rows import Kind
 from verification.sql import Connection, literal, parquet
+from verification.units import DAY_US
 
 TABLES = (AIS, AIS_STATICS, AIS_DAYS, UNREADABLE)
 ROW_GROUP_ROWS = 1 << 15
 _RUN_ROWS_PER_MB, _MAX_RUN_ROWS = 2000, 1_000_000
-_US_PER_DAY = 86_400_000_000
 _ARROW = {
     "BIGINT": pa.int64(),
     "DOUBLE": pa.float64(),
@@ -156,7 +156,7 @@ def _order(senders: Integers, time: Integers) -> Integers:
 
 def _days(rows: pa.Table, senders: Integers) -> pa.Table:
     """The records of each sender and day among sorted rows."""
-    days = rows["time"].to_numpy() // _US_PER_DAY
+    days = rows["time"].to_numpy() // DAY_US
     starts = np.flatnonzero(np.r_[True, (senders[1:] != senders[:-1]) | (days[1:] != days[:-1])])
     return pa.table(
         {

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from verification.units import EARTH_RADIUS_NM, Floats
+from verification.units import EARTH_RADIUS_NM, HOUR_US, Floats
 
 _JUDGED_ROWS = 20_000
 _ENOUGH_STEPS = 30
-_US_PER_HOUR = 3.6e9
 # Between the nearest other units, m/s (0.51) and km/h (1.85).
 _KNOTS = (0.65, 1.5)
 
@@ -40,7 +39,7 @@ class Plausibility:
         off_earth = (np.abs(lat) > 90) | (np.abs(lon) > 180)
         self.off_earth += int(np.count_nonzero(off_earth & ~coded))
         lat, lon = (np.radians(np.where(off_earth, np.nan, angle)) for angle in (lat, lon))
-        hours = np.diff(time) / _US_PER_HOUR
+        hours = np.diff(time) / HOUR_US
         miles = EARTH_RADIUS_NM * np.hypot(np.diff(lat), np.diff(lon) * np.cos(lat[1:]))
         same = (np.diff(mmsi) == 0) | (np.diff(imo) == 0)
         moving = (miles > 3 * hours) & (miles < 40 * hours) & (sog_kn[1:] > 0)
