@@ -41,7 +41,7 @@ def guess_kind(path: Path, settings: InputSettings) -> Kind:
     AIS may have a power or a fuel too, as a radio's setting or from a vendor's own register.
     """
     from verification.ingest.ais import is_ais
-    from verification.ingest.ais.layouts import candidates
+    from verification.ingest.ais.layouts import FIX, candidates
 
     ais = is_ais(path, settings)
     if ais and path.stat().st_size > _SMALL_BYTES:
@@ -58,7 +58,7 @@ def guess_kind(path: Path, settings: InputSettings) -> Kind:
         if ais:  # raw NMEA is no table
             return "ais"
         raise
-    tracks = [f for h in sheets if (f := candidates(h, own).keys()) >= {"lat", "lon", "sog_kn"}]
+    tracks = [f for h in sheets if (f := candidates(h, own).keys()) >= FIX]
     if any("mmsi" in fields for fields in tracks):
         return "ais"
     phrases = [lexicon(own.fuels).parse(header) for headers in sheets for header in headers]

@@ -4,7 +4,7 @@ They are held as NumPy arrays, which DuckDB scans in place: that costs a fractio
 A blank is NaN, or -1 in a column of whole numbers.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -82,9 +82,10 @@ def read_records(
     }
     filled = dict.fromkeys(parts, 0)
     query = script(__file__, "records").format(ais=parquet(files.values()), wanted=_wanted(claims))
+    sources = np.array(list(files), dtype=np.int32)
     for read in con.sql(query).to_arrow_reader(_BATCH):
         batch = {name: read[name].to_numpy() for name in read.schema.names}
-        batch["source"] = np.array(list(files), dtype=np.int32)[batch["source"]]
+        batch["source"] = sources[batch["source"]]
         keys = batch["mmsi"], batch.pop("stated"), batch["time_us"] // DAY_US
         starts = run_starts(*keys)
         lengths = np.diff(starts, append=len(keys[0]))
@@ -109,7 +110,7 @@ def read_records(
 
 def _wanted(claims: pd.DataFrame) -> str:
     mmsis, imos = claims["mmsi"].dropna(), claims["stated"][claims["mmsi"].isna()]
-    senders: Sequence[str] = [
+    senders = [
         f"a.{name} BETWEEN {numbers.min()} AND {numbers.max()} "
         f"AND a.{name} IN ({', '.join(map(str, numbers.unique()))})"
         for name, numbers in (("mmsi", mmsis), ("imo", imos))

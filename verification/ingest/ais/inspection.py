@@ -15,7 +15,7 @@ from schemas.ais import AIS, UNREADABLE
 from schemas.settings.reading import InputSettings
 from schemas.table import conform, empty
 from verification.ingest import records
-from verification.ingest.ais.layouts import candidates
+from verification.ingest.ais.layouts import FIX, candidates
 from verification.ingest.ais.output import file_of
 from verification.ingest.ais.reader import AisSummary, ingest_ais
 from verification.ingest.ais.rows import BATCH_ROWS
@@ -73,7 +73,7 @@ def is_ais(path: Path, settings: InputSettings) -> bool:
             found = candidates(headers, part.settings).keys()
             if found >= {"mmsi", "message"} or found >= {"mmsi", "time"}:
                 return True
-            if found >= {"lat", "lon", "sog_kn"}:
+            if found >= FIX:
                 return True
         if part.format == "nmea":
             return True

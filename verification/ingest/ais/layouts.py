@@ -12,6 +12,8 @@ from verification.ingest.headers import Column, Match, key, match_columns
 
 _DATA = tomllib.loads(Path(__file__).with_name("layouts.toml").read_text(encoding="utf-8"))
 
+FIX = frozenset({"lat", "lon", "sog_kn"})
+"""The fields that make a table one of positions."""
 TIMES = {group: Column(group, "time", tuple(names)) for group, names in _DATA["times"].items()}
 COLUMNS = (
     Column("time", "time", tuple(name for group in TIMES.values() for name in group.synonyms)),

@@ -18,7 +18,7 @@ import pyarrow as pa
 from verification.errors import InputError
 from verification.ingest import records
 from verification.ingest.ais import lines, sentences
-from verification.ingest.ais.layouts import candidates
+from verification.ingest.ais.layouts import FIX, candidates
 from verification.ingest.ais.nmea import decode_log
 from verification.ingest.parts import Part
 from verification.ingest.sheets import Sheet, cell_text, sheets
@@ -89,7 +89,7 @@ def tables(part: Part) -> Iterator[Sheet]:
 
 def has_table(part: Part) -> bool:
     """True if the sentences are just one column, beside the decoded ones."""
-    return candidates(next(tables(part)).headers, part.settings).keys() >= {"lat", "lon", "sog_kn"}
+    return candidates(next(tables(part)).headers, part.settings).keys() >= FIX
 
 
 def _read_csv(
