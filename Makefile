@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: demo test docs constraints
+.PHONY: demo test test-slow docs constraints
 
 # Verify the synthetic sample fleet in ./demo.
 demo: .venv/.product
@@ -14,7 +14,11 @@ test: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup -m "not slow"
+
+# Real servers, browsers and installs.
+test-slow: .venv/.dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup -m slow
 
 # Rewrite the pages that are made from the schemas.
 docs: .venv/.product

@@ -3,8 +3,8 @@
 from importlib import import_module
 from pathlib import Path
 
-from flows.templates import toml
-from schemas.settings import Settings
+from aisfuel.flows.cli.templates import toml
+from aisfuel.schemas.settings import Settings
 
 # The views by subject, each as `module.TABLE` of `schemas`.
 VIEWS = {
@@ -28,7 +28,7 @@ NOTICE = "<!-- Made by `make docs` from `schemas/`. Edit the schemas, not this p
 
 def schemas_of(names):
     places = (name.split(".") for name in names.split())
-    return [getattr(import_module(f"schemas.{module}"), name) for module, name in places]
+    return [getattr(import_module(f"aisfuel.schemas.{module}"), name) for module, name in places]
 
 
 def row(*cells):

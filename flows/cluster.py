@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 
 from prefect.task_runners import TaskRunner
 
-from verification.errors import InputError
-from verification.store.layout import Store
-from verification.version import VERSION
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.version import VERSION
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from flows.options import settings_beside
-from flows.settings import load_settings
-from verification.ingest.ais import clean_rows
-from verification.pipeline import job
-from verification.pipeline.runner import Threads, workers
-from verification.store.query import answering
+from aisfuel.flows.cli.options import settings_beside
+from aisfuel.flows.settings import load_settings
+from aisfuel.verification.ingest.ais import clean_rows
+from aisfuel.verification.pipeline import job
+from aisfuel.verification.pipeline.runner import Threads, workers
+from aisfuel.verification.store.query import answering
 
 
 def verify(

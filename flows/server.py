@@ -83,7 +83,7 @@ def use_server(*, scheduler: bool = False) -> Callable[[], None]:
 def _check(url: str) -> None:
     from prefect import get_client
 
-    from verification.errors import InputError
+    from aisfuel.verification.errors import InputError
 
     with get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
@@ -111,7 +111,7 @@ def _blank_database() -> Path:
 
 
 def _keep_blank_database(database: Path) -> None:
-    from verification.store.layout import replacing
+    from aisfuel.verification.store.layout import replacing
 
     if not (blank := _blank_database()).exists():
         blank.parent.mkdir(parents=True, exist_ok=True)

@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from schemas.settings import Settings
-from schemas.settings.run import PATH_LISTS, PATHS
-from verification.errors import InputError
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.settings.run import PATH_LISTS, PATHS
+from aisfuel.verification.errors import InputError
 
 FILE_NAME = "aisfuel.toml"
 

@@ -6,11 +6,11 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from flows.output import print_rows
-from schemas.verdicts import VERDICT_ORDER
-from verification.pipeline.job import Outcome
-from verification.report.words import at_least
-from verification.store.query import ranked_verdicts
+from aisfuel.flows.cli.output import print_rows
+from aisfuel.schemas.verdicts import VERDICT_ORDER
+from aisfuel.verification.pipeline.job import Outcome
+from aisfuel.verification.report.render.words import at_least
+from aisfuel.verification.store.query import ranked_verdicts
 
 _SHIPS_SHOWN = 50
 _HEADINGS = ("IMO", "Name", "Verdict", "Reported t", "Expected t", "Range t", "Coverage", "Reason")
@@ -68,7 +68,7 @@ def _tonnes(value: float | None) -> float | None:
 
 def print_summary(summary: Summary) -> None:
     for problem in summary.problems:
-        logging.getLogger("verification").warning("Data problem: %s", problem)
+        logging.getLogger("aisfuel").warning("Data problem: %s", problem)
     print_rows(_HEADINGS, summary.rows)
     print("", summary.counts, *summary.closing, sep="\n")
 

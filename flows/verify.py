@@ -17,16 +17,16 @@ from prefect.futures import as_completed
 from prefect.logging.handlers import APILogHandler
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from flows.cluster import dask_runner
-from flows.progress import show_progress
-from flows.settings import load_settings
-from flows.summary import as_markdown, read_summary
-from verification.faults import is_passing
-from verification.pipeline.job import Job, Outcome, open_job, verify
-from verification.pipeline.runner import workers
+from aisfuel.flows.cluster import dask_runner
+from aisfuel.flows.progress import show_progress
+from aisfuel.flows.settings import load_settings
+from aisfuel.flows.summary import as_markdown, read_summary
+from aisfuel.verification.faults import is_passing
+from aisfuel.verification.pipeline.job import Job, Outcome, open_job, verify
+from aisfuel.verification.pipeline.runner import workers
 
 T = TypeVar("T")
-log = logging.getLogger("verification")
+log = logging.getLogger("aisfuel")
 
 
 def _passing_fault(task: object, task_run: object, state: State[Any]) -> bool:

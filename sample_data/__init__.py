@@ -1,4 +1,4 @@
-"""A synthetic fleet, and the seeded script that makes it: `python -m sample_data.make`."""
+"""A synthetic fleet, and the seeded script that makes it: `python -m aisfuel.sample_data.make`."""
 
 from pathlib import Path
 

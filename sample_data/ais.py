@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sample_data.ships import HOURS
-from sample_data.voyages import AT_ANCHOR, MOORED
-from verification.sea import geodesy
-from verification.units import Floats
+from aisfuel.sample_data.ships import HOURS
+from aisfuel.sample_data.voyages import AT_ANCHOR, MOORED
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.units import Floats
 
 NEW_MMSI_HOUR = 181 * 24  # 1 July
 _FAULT_SHARE = 0.0008  # of the records, for each kind of fault

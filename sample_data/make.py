@@ -1,4 +1,4 @@
-"""Makes the sample run folder: `python -m sample_data.make [FOLDER]`. It is seeded."""
+"""Makes the sample run folder: `python -m aisfuel.sample_data.make [FOLDER]`. It is seeded."""
 
 import sys
 from pathlib import Path
@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sample_data import FOLDER, ais
-from sample_data.ships import HOURS, TrueShip, read_fleet
-from sample_data.voyages import sail_year
-from sample_data.weather import Sea, make_weather, write_weather
-from schemas.fuels import FUELS
-from schemas.register import PARTICULARS
+from aisfuel.sample_data import FOLDER, ais
+from aisfuel.sample_data.ships import HOURS, TrueShip, read_fleet
+from aisfuel.sample_data.voyages import sail_year
+from aisfuel.sample_data.weather import Sea, make_weather, write_weather
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.register import PARTICULARS
 
 YEAR = 2025
 SEED = 2025

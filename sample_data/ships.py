@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from schemas.fuels import FUELS
-from verification.units import M_S_PER_KN, Floats
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.verification.units import M_S_PER_KN, Floats
 
 HOURS = 8760
 # Ships' IMO numbers start with 1 or with 5 to 9, and no country has the MMSI prefix 299.

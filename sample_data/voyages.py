@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from sample_data.ships import HOURS, TrueShip
-from sample_data.weather import Sea
-from verification.sea import geodesy
-from verification.sea.land import is_land, sailing_mask
-from verification.sea.paths import shortest_line
-from verification.sea.ports import find_port
-from verification.units import Floats
+from aisfuel.sample_data.ships import HOURS, TrueShip
+from aisfuel.sample_data.weather import Sea
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import is_land, sailing_mask
+from aisfuel.verification.sea.paths import shortest_line
+from aisfuel.verification.sea.ports import find_port
+from aisfuel.verification.units import Floats
 
 AT_ANCHOR, MOORED = 1, 5  # navigational status, ITU-R M.1371
 _LINERS = ("container", "vehicle", "ro_ro", "ferry_ropax")

@@ -8,9 +8,9 @@ import xarray as xr
 from scipy import ndimage
 from scipy.interpolate import RegularGridInterpolator
 
-from verification.sea import geodesy
-from verification.sea.land import is_land
-from verification.units import Floats
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import is_land
+from aisfuel.verification.units import Floats
 
 _STEP_DEG = 5
 _STORMS = 1400

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandera.pandas as pa
 
-from schemas.table import date, instant, integer, number, table, text
+from aisfuel.schemas.table import date, instant, integer, number, table, text
 
 
 def _within(column: pa.Column, low: Any, high: Any) -> pa.Column:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from schemas.table import IMO, Table, conform, table, text
+from aisfuel.schemas.table import IMO, Table, conform, table, text
 
 
 class Finding(NamedTuple):

@@ -1,6 +1,6 @@
 """The reports that ships make under the EU's MRV Regulation, as EMSA publishes them."""
 
-from schemas.table import IMO, integer, number, table
+from aisfuel.schemas.table import IMO, integer, number, table
 
 MRV = table(
     "mrv",

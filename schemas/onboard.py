@@ -1,6 +1,6 @@
 """A ship's own log, and the tables that `curves` and `performance` make of it."""
 
-from schemas.table import date, flag, instant, integer, number, table, text
+from aisfuel.schemas.table import date, flag, instant, integer, number, table, text
 
 ONBOARD_LOG = table(
     "onboard_log",

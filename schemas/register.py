@@ -1,7 +1,7 @@
 """The ship register."""
 
-from schemas.fuels import FUELS
-from schemas.table import IMO, date, integer, number, table, text
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.table import IMO, date, integer, number, table, text
 
 # The Fourth IMO GHG Study's types, and two that only the CII rules tell apart.
 SHIP_TYPES = (

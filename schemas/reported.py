@@ -1,7 +1,7 @@
 """What the companies report."""
 
-from schemas.fuels import CONSUMERS, FUELS
-from schemas.table import IMO, date, instant, integer, number, table, text
+from aisfuel.schemas.fuels import CONSUMERS, FUELS
+from aisfuel.schemas.table import IMO, date, instant, integer, number, table, text
 
 FUEL_TOTALS = {
     f"{key}_t": number(f"All {fuel.name} that the ship burnt", "t") for key, fuel in FUELS.items()

@@ -1,6 +1,6 @@
 """Runs, their inputs, and the verifier's decisions."""
 
-from schemas.table import IMO, flag, instant, integer, table, text
+from aisfuel.schemas.table import IMO, flag, instant, integer, table, text
 
 RUN_KEY = {
     "year": integer("Year under verification", required=True),

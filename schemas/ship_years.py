@@ -1,7 +1,7 @@
 """A ship's activity and fuel in one year: what the peer calibration learns from."""
 
-from schemas.register import PARTICULARS
-from schemas.table import IMO, flag, integer, number, table, text
+from aisfuel.schemas.register import PARTICULARS
+from aisfuel.schemas.table import IMO, flag, integer, number, table, text
 
 _SIZE = ("ship_type", "dwt", "gt", "built", "lpp_m", "beam_m", "design_draught_m")
 

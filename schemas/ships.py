@@ -1,7 +1,7 @@
 """The particulars that a run used."""
 
-from schemas.register import PARTICULARS
-from schemas.table import IMO, flag, number, table
+from aisfuel.schemas.register import PARTICULARS
+from aisfuel.schemas.table import IMO, flag, number, table
 
 SHIPS = table(
     "ships",

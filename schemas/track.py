@@ -1,7 +1,7 @@
 """What AIS says that a ship did: records, intervals, and their sums."""
 
-from schemas.ais import FIX, SENDER
-from schemas.table import IMO, date, flag, instant, integer, number, table, text
+from aisfuel.schemas.ais import FIX, SENDER
+from aisfuel.schemas.table import IMO, date, flag, instant, integer, number, table, text
 
 OUTCOMES = (
     "duplicate",

@@ -1,6 +1,6 @@
 """The comparison of each report with the estimates."""
 
-from schemas.table import IMO, flag, integer, number, table, text
+from aisfuel.schemas.table import IMO, flag, integer, number, table, text
 
 VERDICT_ORDER = ("review", "insufficient_data", "not_reported", "consistent")
 RATINGS = ("A", "B", "C", "D", "E")

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
-from flows.cli import main
+from aisfuel.flows.cli.main import main
 from tests.folders import small_folder
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)

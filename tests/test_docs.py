@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from flows.cli import COMMANDS
-from schemas.table import sql_types
+from aisfuel.flows.cli.main import COMMANDS
+from aisfuel.schemas.table import sql_types
 
 ROOT = Path(__file__).parents[1]
 GENERATOR = runpy.run_path(str(ROOT / "docs" / "generate.py"))

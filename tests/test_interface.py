@@ -7,13 +7,12 @@ import argparse
 import inspect
 import re
 import runpy
-from importlib import import_module
 from pathlib import Path
 
 import aisfuel
-from flows.cli import COMMANDS
-from schemas.settings import Settings
-from schemas.table import sql_types
+from aisfuel.flows.cli.main import COMMANDS, command_module
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.table import sql_types
 
 ROOT = Path(__file__).parents[1]
 RELEASED = Path(__file__).with_name("interface.txt")
@@ -21,7 +20,7 @@ RELEASED = Path(__file__).with_name("interface.txt")
 
 def offered():
     for name in COMMANDS:
-        import_module(f"flows.commands.{name}").configure(parser := argparse.ArgumentParser())
+        command_module(name).configure(parser := argparse.ArgumentParser())
         flags = (flag for action in parser._actions for flag in action.option_strings)
         yield from (f"command {name} {flag}" for flag in flags if flag != "-h")
     for name in aisfuel.__all__:
@@ -36,7 +35,7 @@ def offered():
         yield from (f"column {schema.name} {name} {sql}" for name, sql in sql_types(schema).items())
     codes = r"^\| `(\w+)` \| (?:review|note|problem) \|"
     yield from (
-        f"code {c}" for c in re.findall(codes, (ROOT / "docs/verdict.md").read_text(), re.M)
+        f"code {c}" for c in re.findall(codes, (ROOT / "docs/findings.md").read_text(), re.M)
     )
 
 

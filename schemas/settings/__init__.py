@@ -1,14 +1,14 @@
 """Every setting, with its default and meaning."""
 
-from schemas.settings.iso import IsoSettings
-from schemas.settings.onboard import OnboardSettings
-from schemas.settings.reading import InputSettings
-from schemas.settings.report import ReportSettings
-from schemas.settings.route import RouteSettings
-from schemas.settings.run import RunSettings
-from schemas.settings.section import Section
-from schemas.settings.track import FuelSettings, TrackSettings
-from schemas.settings.verdict import VerdictSettings
+from aisfuel.schemas.settings.iso import IsoSettings
+from aisfuel.schemas.settings.onboard import OnboardSettings
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.schemas.settings.report import ReportSettings
+from aisfuel.schemas.settings.route import RouteSettings
+from aisfuel.schemas.settings.run import RunSettings
+from aisfuel.schemas.settings.section import Section
+from aisfuel.schemas.settings.track import FuelSettings, TrackSettings
+from aisfuel.schemas.settings.verdict import VerdictSettings
 
 
 class Settings(Section):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from schemas.settings.section import Section
+from aisfuel.schemas.settings.section import Section
 
 
 class IsoSettings(Section):

@@ -2,7 +2,7 @@
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from schemas.settings.section import Section
+from aisfuel.schemas.settings.section import Section
 
 
 class OnboardSettings(Section):

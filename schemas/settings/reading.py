@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import PositiveInt, field_validator
 
-from schemas.fuels import FUELS
-from schemas.settings.section import Section
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.settings.section import Section
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from schemas.settings.section import Section
+from aisfuel.schemas.settings.section import Section
 
 
 class ReportSettings(Section):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat
 
-from schemas.settings.section import Section
+from aisfuel.schemas.settings.section import Section
 
 RouteMethod = Literal["iso15016", "iso15016-2002", "imo4"]
 

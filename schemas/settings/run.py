@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field, PositiveInt
 
-from schemas.settings.section import Section
+from aisfuel.schemas.settings.section import Section
 
 Method = Literal["auto", "cube", "imo4", "iso15016", "iso15016-2002", "learned"]
 

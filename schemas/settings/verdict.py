@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from schemas.settings.section import Section
+from aisfuel.schemas.settings.section import Section
 
 Share = Annotated[float, Field(ge=0, le=1)]
 

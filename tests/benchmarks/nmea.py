@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pyais
 
-from schemas.settings.reading import InputSettings
-from verification.ingest.ais import ingest_ais
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.ingest.ais import ingest_ais
 
 START_S = 1735689600
 DISTINCT_MESSAGES = 2000  # encoding is slow, so they are used again and again

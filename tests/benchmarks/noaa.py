@@ -10,7 +10,7 @@ import math
 import sys
 from pathlib import Path
 
-from verification.sql import connect, literal
+from aisfuel.verification.sql import connect, literal
 
 YEAR = 2025
 YEAR_S = 365 * 86400

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from flows.cli import main
+from aisfuel.flows.cli.main import main
 
 INPUTS = "sog_kn cog_deg draught_m current_kn wind_speed_kn wind_from_deg wave_height_m"
 

@@ -33,7 +33,7 @@ def main(rows=5_700_000):
         log, out = Path(folder, "log.csv"), Path(folder, "out")
         with ProcessPoolExecutor(1) as pool:  # so that its memory is not counted below
             rows = pool.submit(write_log, log, rows).result()
-        program = "import sys; from flows.cli import main; sys.exit(main())"
+        program = "import sys; from aisfuel.flows.cli.main import main; sys.exit(main())"
         start = time.perf_counter()
         run = subprocess.Popen([sys.executable, "-c", program, "performance", log, "--out", out])
         _, status, usage = os.wait4(run.pid, 0)

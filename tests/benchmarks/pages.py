@@ -14,13 +14,13 @@ import time
 from pathlib import Path
 
 import aisfuel
-import sample_data
-from schemas.settings import Settings
+from aisfuel import sample_data
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.report.folder import Folder
+from aisfuel.verification.report.request import write_reports
+from aisfuel.verification.report.results import current_run_id, open_run
+from aisfuel.verification.report.write import ships_with_pages, write_fleet_files, write_ship_pages
 from tests.benchmarks.noaa import imo_number, make_folder
-from verification.report.folder import Folder
-from verification.report.request import write_reports
-from verification.report.results import current_run_id, open_run
-from verification.report.write import ships_with_pages, write_fleet_files, write_ship_pages
 
 SETTINGS = Settings()
 FLEET = 5000

@@ -13,13 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
+from aisfuel.verification.route.astar import grid_routes
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import is_land
 from tests.route.exhaustive import OBSTACLES, every_route, plane_nm
 from tests.route.seas import islands, storm, task, write_storm
 from tests.route.test_command import SHIPS, soundings
 from tests.route.test_search import ENDS, routes, unaided
-from verification.route.astar import grid_routes
-from verification.sea import geodesy
-from verification.sea.land import is_land
 
 # The ends, then a storm on the way: its place and radius, and the span and step of its file.
 VOYAGES = [

@@ -9,10 +9,10 @@ import time
 from datetime import date, timedelta
 from pathlib import Path
 
-from schemas.settings.reading import InputSettings
-from verification.ingest.numbers import has_valid_check_digit
-from verification.ingest.register import read_register
-from verification.ingest.reports import read_reports
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.ingest.parse.numbers import has_valid_check_digit
+from aisfuel.verification.ingest.register.reader import read_register
+from aisfuel.verification.ingest.reports import read_reports
 
 IMOS = [imo for imo in range(9_000_000, 9_050_000) if has_valid_check_digit(imo)]
 REPORT = "imo,start_date,end_date,distance_nm,hours_underway,hfo_t,mdo_t,boiler_hfo_t"

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from schemas.settings import Settings
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.ingest.peers.ship_years import read_ship_years
+from aisfuel.verification.reconcile.expected.calibration import calibrate
+from aisfuel.verification.reconcile.verdict import reconcile
 from tests.reconcile.fleets import evidence, fleet
-from verification.ingest.ship_years import read_ship_years
-from verification.reconcile.peers.calibration import calibrate
-from verification.reconcile.verdict import reconcile
 
 DRAWS = 20
 

@@ -9,9 +9,9 @@ import tomllib
 import pytest
 
 import aisfuel
-from flows.cli import COMMANDS
-from flows.settings import load_settings
-from schemas.settings import Settings
+from aisfuel.flows.cli.main import COMMANDS
+from aisfuel.flows.settings import load_settings
+from aisfuel.schemas.settings import Settings
 from tests.folders import SHIPS, small_folder, write_day
 
 
@@ -59,12 +59,11 @@ def test_query_refuses_what_writes_or_is_wrong(store, cli, tmp_path, sql):
 def test_only_run_and_schedule_import_prefect_and_a_query_not_even_pandas(store):
     script = f"""
 import sys
-from importlib import import_module
-from flows.cli import main
+from aisfuel.flows.cli.main import command_module, main
 assert main(["query", "FROM verdicts", "--store", sys.argv[1]]) == 0
 assert "pandas" not in sys.modules
 for name in {[name for name in COMMANDS if name not in ("run", "schedule")]}:
-    import_module(f"flows.commands.{{name}}")
+    command_module(name)
 import aisfuel
 assert "prefect" not in sys.modules
 """

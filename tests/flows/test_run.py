@@ -63,10 +63,10 @@ def test_bad_input_inside_the_flow_gives_no_traceback(folder, server):
 
 RETRIES = """
 import errno
-from flows.server import use_server
+from aisfuel.flows.server import use_server
 use_server()()
 from prefect import flow
-from flows.verify import step
+from aisfuel.flows.verify import step
 
 def attempts(code):
     made = []

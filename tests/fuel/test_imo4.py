@@ -6,13 +6,18 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from schemas.fuels import FUELS
-from schemas.register import ENGINE_TYPES, SHIP_TYPES
-from schemas.settings.track import FuelSettings
-from schemas.track import PHASES
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.register import ENGINE_TYPES, SHIP_TYPES
+from aisfuel.schemas.settings.track import FuelSettings
+from aisfuel.schemas.track import PHASES
+from aisfuel.verification.fuel.imo4.model import (
+    hotel_t_per_hour,
+    load_factor,
+    main_fuel_kg_per_hour,
+    sfc_factor,
+)
+from aisfuel.verification.fuel.imo4.tables import base_sfc_g_kwh, size_class, size_classes
 from tests.track.harness import Fleet, case, northward
-from verification.fuel.imo4 import hotel_t_per_hour, load_factor, main_fuel_kg_per_hour, sfc_factor
-from verification.fuel.imo4_tables import base_sfc_g_kwh, size_class, size_classes
 
 # 9,000 kW slow-speed diesel on HFO, built after 2000, at 12 of 14.5 kn and 10 of 12 m.
 EXAMPLE = {"main_engine_kw": 9000, "max_speed_kn": 14.5, "design_draught_m": 12, "sfoc_g_kwh": None}

@@ -3,12 +3,12 @@
 import pandas as pd
 import pytest
 
-from schemas.register import REGISTER
-from schemas.reported import REPORTED
-from schemas.settings.track import FuelSettings
-from schemas.table import conform
+from aisfuel.schemas.register import REGISTER
+from aisfuel.schemas.reported import REPORTED
+from aisfuel.schemas.settings.track import FuelSettings
+from aisfuel.schemas.table import conform
+from aisfuel.verification.fuel.particulars import complete
 from tests.track.harness import IMO, OTHER_IMO, SHIP, at
-from verification.fuel.particulars import complete
 
 
 def completed(changes, report=None, **settings):

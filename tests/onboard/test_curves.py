@@ -7,14 +7,15 @@ import pandas as pd
 import pytest
 from scipy.stats import gaussian_kde
 
-from flows.cli import main
-from schemas.settings import Settings
+from aisfuel.flows.cli.main import main
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.ingest.onboard.reader import read_log
+from aisfuel.verification.onboard import conditions
+from aisfuel.verification.onboard.curves import profiles
+from aisfuel.verification.onboard.curves.fit import learn_curves
+from aisfuel.verification.onboard.voyages import number_voyages
 from tests.benchmarks.noon_reports import errors_percent
 from tests.onboard.logs import noon_log, save, true_fuel
-from verification.ingest.onboard import read_log
-from verification.onboard import conditions, profiles
-from verification.onboard.curves import learn_curves
-from verification.onboard.voyages import number_voyages
 
 SETTINGS = Settings(onboard={"networks": 1})
 ASKED = """Speed (kn),Draft (m),Wave height,current,Wind force,wind sector

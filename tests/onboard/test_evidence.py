@@ -7,15 +7,15 @@ import shutil
 import pandas as pd
 import pytest
 
-from flows.cli import main
-from schemas.reported import REPORTED
-from schemas.settings import Settings
-from schemas.table import empty
+from aisfuel.flows.cli.main import main
+from aisfuel.schemas.reported import REPORTED
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.table import empty
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.onboard.evidence import onboard_files, read_onboard
+from aisfuel.verification.sql import connect
 from tests.folders import SHIPS, small_folder
 from tests.onboard.logs import noon_log, save, true_fuel
-from verification.errors import InputError
-from verification.onboard.evidence import onboard_files, read_onboard
-from verification.sql import connect
 
 LEARNED, VOUCHING, FOULED = SHIPS
 

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from scipy.signal import csd
 from scipy.special import erfc
 
-from schemas.settings.onboard import OnboardSettings
-from verification.onboard import iso19030, spectra
-from verification.onboard.blocks import chauvenet
-from verification.onboard.hull import Hull, wind_power_kw
-from verification.onboard.indicators import indicators
-from verification.onboard.losses import shift_kn
-from verification.onboard.reference import FittedCurve, given_curves
+from aisfuel.schemas.settings.onboard import OnboardSettings
+from aisfuel.verification.onboard.blocks import chauvenet
+from aisfuel.verification.onboard.performance import iso19030, spectra
+from aisfuel.verification.onboard.performance.hull import Hull, wind_power_kw
+from aisfuel.verification.onboard.performance.indicators import indicators
+from aisfuel.verification.onboard.performance.losses import shift_kn
+from aisfuel.verification.onboard.performance.reference import FittedCurve, given_curves
 
 SETTINGS = OnboardSettings()
 SEEDS = st.integers(0, 10**6)

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from flows.cli import main
-from schemas.settings.onboard import OnboardSettings
+from aisfuel.flows.cli.main import main
+from aisfuel.schemas.settings.onboard import OnboardSettings
+from aisfuel.verification.ingest.onboard.reader import Log
+from aisfuel.verification.onboard.performance.measure import History, measure
 from tests.onboard.logs import DELAYS_S, GAINS, noon_log, reference_curves, save, sensor_log
-from verification.ingest.onboard import Log
-from verification.onboard.performance import History, measure
 
 SETTINGS = OnboardSettings()
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from schemas.settings import Settings
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.onboard import bulk as onboard_bulk
+from aisfuel.verification.ingest.onboard.reader import read_log
+from aisfuel.verification.onboard import conditions
 from tests.onboard.logs import noon_log, save, sensor_log
-from verification.errors import InputError
-from verification.ingest import onboard_bulk
-from verification.ingest.onboard import read_log
-from verification.onboard import conditions
 
 SETTINGS = Settings()
 TOLERANT = Settings(onboard={"max_unreadable": 0.5})

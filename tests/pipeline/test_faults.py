@@ -10,8 +10,8 @@ import duckdb
 import pytest
 
 import aisfuel
+from aisfuel.verification.store.layout import Store
 from tests.folders import CUBE_FUEL_T, SHIPS, write_day, write_reports
-from verification.store.layout import Store
 
 ROOT = Path(__file__).parents[2]
 STATE = """
@@ -82,7 +82,7 @@ def test_readers_see_whole_results_while_a_run_writes(folder, store):
 
 
 def test_a_file_that_changes_while_it_is_read_is_not_stored(folder, store, monkeypatch):
-    from verification.pipeline import ais
+    from aisfuel.verification.pipeline import ais
 
     def interfering(path, *args, real=ais.ingest_ais, **options):
         write_day(folder, 1, ships=SHIPS[:1])

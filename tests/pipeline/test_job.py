@@ -8,8 +8,8 @@ import duckdb
 import pytest
 
 import aisfuel
+from aisfuel.verification.pipeline import ais, job
 from tests.folders import CUBE_FUEL_T, SHIPS, small_folder, write_day, write_register, write_reports
-from verification.pipeline import ais, job
 
 
 @pytest.fixture

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from schemas.findings import ASSUMPTIONS, FINDINGS
-from schemas.mrv import MRV
-from schemas.reported import BUNKERS, LOG, REPORTED
-from schemas.settings import Settings
-from schemas.ship_years import PEER_YEARS, SHIP_YEARS
-from schemas.ships import SHIPS
-from schemas.table import conform
-from schemas.track import ACTIVITY, DAILY, SCREENING, VOYAGES
-from verification.reconcile.evidence import Evidence
-from verification.reconcile.verdict import reconcile
+from aisfuel.schemas.findings import ASSUMPTIONS, FINDINGS
+from aisfuel.schemas.mrv import MRV
+from aisfuel.schemas.reported import BUNKERS, LOG, REPORTED
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.ship_years import PEER_YEARS, SHIP_YEARS
+from aisfuel.schemas.ships import SHIPS
+from aisfuel.schemas.table import conform
+from aisfuel.schemas.track import ACTIVITY, DAILY, SCREENING, VOYAGES
+from aisfuel.verification.reconcile.evidence import Evidence
+from aisfuel.verification.reconcile.verdict import reconcile
 
 IMO = 9000015
 YEAR_HOURS = 8784

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from schemas.settings import Settings
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.peers.mrv import read_mrv
 from tests.reconcile.fleets import Outcome, fleet
-from verification.errors import InputError
-from verification.ingest.mrv import read_mrv
 
 EXPECTED = ["expected_fuel_t", "expected_low_t", "expected_high_t"]
 

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from schemas.register import SHIP_TYPES
+from aisfuel.schemas.register import SHIP_TYPES
+from aisfuel.verification.reconcile.cii.rating import CII_TYPES, Scale, scale_of
 from tests.reconcile.fleets import Outcome, activity, report, ship
-from verification.reconcile.cii import CII_TYPES, Scale, scale_of
 
 IN_2026 = {"start": "2026-01-01", "end": "2027-01-01"}
 

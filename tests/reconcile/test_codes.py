@@ -1,4 +1,4 @@
-"""The table of codes in docs/verdict.md is the program's."""
+"""The table of codes in docs/findings.md is the program's."""
 
 import ast
 import re
@@ -40,5 +40,5 @@ def test_the_docs_list_every_code_with_its_severity_and_no_other():
         path for package in ("verification", "flows") for path in (ROOT / package).rglob("*.py")
     ]
     used = {pair for path in sources for pair in codes_in(path.read_text("utf-8"))}
-    page = (ROOT / "docs/verdict.md").read_text("utf-8")
+    page = (ROOT / "docs/findings.md").read_text("utf-8")
     assert set(re.findall(r"^\| `(\w+)` \| (review|note|problem) \|", page, re.MULTILINE)) == used

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from aisfuel.verification.reconcile.expected import calibration
 from tests.reconcile.fleets import IMO, TYPE_BIAS, Outcome, fleet
-from verification.reconcile.peers import calibration
 
 EXPECTED = ["expected_low_t", "expected_fuel_t", "expected_high_t"]
 

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from aisfuel.verification.reconcile import verdict
 from tests.reconcile.fleets import (
     AUX_T,
     CUBE_T,
@@ -21,7 +22,6 @@ from tests.reconcile.fleets import (
     report,
     ship,
 )
-from verification.reconcile import verdict
 
 HOTEL_T = AUX_T * MDO_AS_HFO + 0.01 * YEAR_HOURS
 METHODS = ("cube", "imo4", "iso15016", "learned", "auto")

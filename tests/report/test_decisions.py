@@ -7,11 +7,11 @@ import openpyxl
 import pytest
 
 import aisfuel
+from aisfuel.verification.cases.decisions import record
+from aisfuel.verification.report.results import current_run_id, rows
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.views import open_store
 from tests.report.fleet import FORMULA, KOREAN, NAMES, NORDIC, SCRIPT, SILENT, write_fleet
-from verification.report.results import current_run_id, rows
-from verification.store.decisions import record
-from verification.store.layout import Store
-from verification.store.views import open_store
 
 REASON = '=SUM(1) <b>BDNs</b> agree; it\'s #panic("y")'
 

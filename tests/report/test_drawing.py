@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from verification.report.blocks import Gauge, Line, Map
-from verification.report.gauge import lay_out_gauge
-from verification.report.maps import WIDTH, lay_out_map
-from verification.report.results import Track
-from verification.report.ship_track import spread_over
-from verification.report.words import amount, at_least, percent
+from aisfuel.verification.report.render.blocks import Gauge, Line, Map
+from aisfuel.verification.report.render.gauge import lay_out_gauge
+from aisfuel.verification.report.render.maps import WIDTH, lay_out_map
+from aisfuel.verification.report.render.words import amount, at_least, percent
+from aisfuel.verification.report.results import Track
+from aisfuel.verification.report.ship.track import spread_over
 
 
 @given(st.floats(-180, 180), st.floats(-720, 720), st.floats(-80, 80))

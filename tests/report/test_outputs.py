@@ -8,7 +8,14 @@ import openpyxl
 import pytest
 import typst
 
-from schemas.settings.report import ReportSettings
+from aisfuel.schemas.settings.report import ReportSettings
+from aisfuel.verification.report import write
+from aisfuel.verification.report.documents.letters import statement_of_compliance
+from aisfuel.verification.report.render import pdf, xlsx
+from aisfuel.verification.report.render.html import write_html
+from aisfuel.verification.report.results import current_run_id, open_run, read_ships
+from aisfuel.verification.report.ship.page import ship_document
+from aisfuel.verification.sql import connect
 from tests.report.fleet import (
     CUBE_FUEL_T,
     FORMULA,
@@ -20,12 +27,6 @@ from tests.report.fleet import (
     START,
     TYPST,
 )
-from verification.report import pdf, write, xlsx
-from verification.report.html import write_html
-from verification.report.letters import statement_of_compliance
-from verification.report.results import current_run_id, open_run, read_ships
-from verification.report.ship import ship_document
-from verification.sql import connect
 
 
 def read_csv(path):

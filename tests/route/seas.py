@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from verification.route.passage import Steaming
-from verification.route.task import Task
-from verification.sea import geodesy
-from verification.sea.mask import CELLS_PER_DEG, COLUMNS, ROWS, Mask
+from aisfuel.verification.route.passage import Steaming
+from aisfuel.verification.route.task import Task
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.mask import CELLS_PER_DEG, COLUMNS, ROWS, Mask
 
 SPEED_KN = 12.0
 

@@ -6,16 +6,16 @@ import pandas as pd
 import pytest
 
 import aisfuel
-from schemas.settings import Settings
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.fuel import iso
+from aisfuel.verification.route.ends import read_end
+from aisfuel.verification.route.engine import Engine
+from aisfuel.verification.route.page import cut_at_180
+from aisfuel.verification.route.sources import from_register
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import is_land
+from aisfuel.verification.sea.weather import Weather
 from tests.route.seas import write_storm
-from verification.fuel import iso
-from verification.report.route import cut_at_180
-from verification.route.ends import read_end
-from verification.route.engine import Engine
-from verification.route.sources import from_register
-from verification.sea import geodesy
-from verification.sea.land import is_land
-from verification.sea.weather import Weather
 
 SHIPS = """\
 imo,name,ship_type,dwt,max_speed_kn,service_speed_kn,main_engine_kw,sfoc_g_kwh,lpp_m,beam_m,design_draught_m

@@ -3,17 +3,17 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from schemas.settings.route import RouteSettings
+from aisfuel.schemas.settings.route import RouteSettings
+from aisfuel.verification.route import astar, isochrones
+from aisfuel.verification.route.chart import Chart
+from aisfuel.verification.route.economical import find_routes
+from aisfuel.verification.route.passage import sail
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import sailing_mask
+from aisfuel.verification.sea.mask import MARGIN_CELLS
+from aisfuel.verification.sea.paths import shortest_line
 from tests.route.exhaustive import OBSTACLES, every_route, plane_nm
 from tests.route.seas import SPEED_KN, islands, storm, task
-from verification.route import astar, isochrones
-from verification.route.chart import Chart
-from verification.route.economical import find_routes
-from verification.route.passage import sail
-from verification.sea import geodesy
-from verification.sea.land import sailing_mask
-from verification.sea.mask import MARGIN_CELLS
-from verification.sea.paths import shortest_line
 
 SETTINGS = RouteSettings(cells=2500)
 ENDS = np.array([[0.0, 0.0], [0.0, 8.0]])

@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from sample_data import FOLDER
-from sample_data.make import SEED, YEAR
-from sample_data.ships import TrueShip, read_fleet
-from sample_data.voyages import sail_year
-from sample_data.weather import Sea
-from verification.sea.land import sailing_mask
-from verification.sea.mask import to_cell
+from aisfuel.sample_data import FOLDER
+from aisfuel.sample_data.make import SEED, YEAR
+from aisfuel.sample_data.ships import TrueShip, read_fleet
+from aisfuel.sample_data.voyages import sail_year
+from aisfuel.sample_data.weather import Sea
+from aisfuel.verification.sea.land import sailing_mask
+from aisfuel.verification.sea.mask import to_cell
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from verification.sea import geodesy
+from aisfuel.verification.sea import geodesy
 
 DEGREE_NM = 60.0405  # on a sphere of radius 6,371.0088 km
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import coastline, is_land, land_mask, near_land, sailing_mask
+from aisfuel.verification.sea.mask import to_cell
 from tests.route.seas import islands
-from verification.sea import geodesy
-from verification.sea.land import coastline, is_land, land_mask, near_land, sailing_mask
-from verification.sea.mask import to_cell
 
 
 def test_known_places():

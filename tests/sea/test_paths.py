@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.grid import grid_path, pull_taut
+from aisfuel.verification.sea.land import is_land, sailing_mask
+from aisfuel.verification.sea.mask import to_cell
+from aisfuel.verification.sea.paths import sea_path
 from tests.route.exhaustive import OBSTACLES, plane_nm
 from tests.route.seas import islands
-from verification.sea import geodesy
-from verification.sea.grid import grid_path, pull_taut
-from verification.sea.land import is_land, sailing_mask
-from verification.sea.mask import to_cell
-from verification.sea.paths import sea_path
 
 
 def test_open_water_is_the_great_circle():

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from verification.errors import InputError
-from verification.sea.ports import find_port, nearest_port
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sea.ports import find_port, nearest_port
 
 
 @pytest.mark.parametrize(

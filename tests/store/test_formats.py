@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 
 import aisfuel
-from flows.cli import main
+from aisfuel.flows.cli.main import main
+from aisfuel.verification.store.layout import FORMAT
 from tests.folders import CUBE_FUEL_T, SHIPS, small_folder
-from verification.store.layout import FORMAT
 
 HERE = Path(__file__).parent
 

@@ -8,21 +8,21 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from schemas.register import MMSIS, REGISTER
-from schemas.reported import REPORTED
-from schemas.settings import Settings
-from schemas.table import conform
+from aisfuel.schemas.register import MMSIS, REGISTER
+from aisfuel.schemas.reported import REPORTED
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.table import conform
+from aisfuel.verification.fuel.cube import CubeModel
+from aisfuel.verification.fuel.imo4.model import Imo4Model
+from aisfuel.verification.fuel.particulars import complete
+from aisfuel.verification.ingest.ais import ingest_ais
+from aisfuel.verification.pipeline import shards
+from aisfuel.verification.sea.geodesy import NM_PER_DEG
+from aisfuel.verification.sql import connect, parquet
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Input
+from aisfuel.verification.store.views import _rows
 from tests.benchmarks.noaa import imo_number
-from verification.fuel.cube import CubeModel
-from verification.fuel.imo4 import Imo4Model
-from verification.fuel.particulars import complete
-from verification.ingest.ais import ingest_ais
-from verification.pipeline import shards
-from verification.sea.geodesy import NM_PER_DEG
-from verification.sql import connect, parquet
-from verification.store.layout import Store
-from verification.store.runs import Input
-from verification.store.views import _rows
 
 IMO, OTHER_IMO, THIRD_IMO = 9000015, 9000027, 9000039
 MMSI, OTHER_MMSI = 440100010, 440100020

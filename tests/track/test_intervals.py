@@ -4,7 +4,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from schemas.track import ACTIVITY, FUEL, HOURLY, INTERVALS, POSITIONS, SPEED_CLASSES, VOYAGES
+from aisfuel.schemas.track import (
+    ACTIVITY,
+    FUEL,
+    HOURLY,
+    INTERVALS,
+    POSITIONS,
+    SPEED_CLASSES,
+    VOYAGES,
+)
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import is_land
+from aisfuel.verification.sea.ports import find_port
 from tests.track.harness import (
     T_PER_HOUR_AT_12_KN,
     Estimate,
@@ -15,9 +26,6 @@ from tests.track.harness import (
     northward,
     without,
 )
-from verification.sea import geodesy
-from verification.sea.land import is_land
-from verification.sea.ports import find_port
 
 TWO_DAYS = northward(48)
 NEW_YEAR = -60 * 24  # hours from 1 March 2024

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from schemas.settings.track import TrackSettings
-from verification.sea.geodesy import NM_PER_DEG, wrap_deg
-from verification.track.jumps import choose_tracks
-from verification.track.periods import Span
-from verification.track.tracklets import Fixes, find_tracklets, summarise
-from verification.units import DAY_US, HOUR_US
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.sea.geodesy import NM_PER_DEG, wrap_deg
+from aisfuel.verification.track.jumps import choose_tracks
+from aisfuel.verification.track.periods import Span
+from aisfuel.verification.track.tracklets import Fixes, find_tracklets, summarise
+from aisfuel.verification.units import DAY_US, HOUR_US
 
 SETTINGS, TOP_SPEED_KN = TrackSettings(), 19.0
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from aisfuel.verification.pipeline import shard_windows, shards
 from tests.track.harness import Estimate, Fleet, case, northward, without
-from verification.pipeline import shard_windows, shards
 
 FIGURES = ["intervals", "hourly", "daily", "voyages", "activity"]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from verification.sql import Connection, script
+from aisfuel.verification.sql import Connection, script
 
 
 @dataclass(frozen=True)

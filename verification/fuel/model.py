@@ -4,7 +4,7 @@ from typing import Protocol
 
 import pandas as pd
 
-from verification.sql import Connection
+from aisfuel.verification.sql import Connection
 
 
 class FuelModel(Protocol):

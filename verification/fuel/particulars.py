@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from schemas.findings import Assumption, Finding
-from schemas.fuels import FUELS
-from schemas.settings.track import FuelSettings
-from schemas.ships import SHIPS
-from schemas.table import conform
-from schemas.track import PHASES
-from verification.fuel.imo4 import hotel_t_per_hour, known
-from verification.fuel.imo4_tables import base_sfc_g_kwh, same_energy, size_classes
+from aisfuel.schemas.findings import Assumption, Finding
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.settings.track import FuelSettings
+from aisfuel.schemas.ships import SHIPS
+from aisfuel.schemas.table import conform
+from aisfuel.schemas.track import PHASES
+from aisfuel.verification.fuel.imo4.model import hotel_t_per_hour, known
+from aisfuel.verification.fuel.imo4.tables import base_sfc_g_kwh, same_energy, size_classes
 
 # Bounds that no merchant ship passes; they catch slips of unit or of a digit.
 _POSSIBLE = {

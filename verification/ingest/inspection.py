@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
-from schemas.findings import Finding, Problem
-from schemas.reported import SOURCE
-from schemas.settings.reading import InputSettings
-from verification.errors import InputError
-from verification.ingest.fuel_words import lexicon
-from verification.ingest.headers import match_columns
-from verification.ingest.reading import Reading
-from verification.ingest.register import read_register, register_columns
-from verification.ingest.reports import read_reports
-from verification.ingest.reports.columns import recognise
-from verification.ingest.reports.periods import DAY, TICK
-from verification.ingest.tables import open_cells
+from aisfuel.schemas.findings import Finding, Problem
+from aisfuel.schemas.reported import SOURCE
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.parse.fuel_words import lexicon
+from aisfuel.verification.ingest.parse.headers import match_columns
+from aisfuel.verification.ingest.reading import Reading
+from aisfuel.verification.ingest.register.reader import read_register, register_columns
+from aisfuel.verification.ingest.reports import read_reports
+from aisfuel.verification.ingest.reports.columns import recognise
+from aisfuel.verification.ingest.reports.periods import DAY, TICK
+from aisfuel.verification.ingest.tables import open_cells
 
 if TYPE_CHECKING:
-    from verification.ingest.ais import Reading as AisReading
+    from aisfuel.verification.ingest.ais import Reading as AisReading
 
 Kind = Literal["ais", "ships", "reported"]
 
@@ -40,8 +40,8 @@ def guess_kind(path: Path, settings: InputSettings) -> Kind:
 
     AIS may have a power or a fuel too, as a radio's setting or from a vendor's own register.
     """
-    from verification.ingest.ais import is_ais
-    from verification.ingest.ais.layouts import FIX, candidates
+    from aisfuel.verification.ingest.ais import is_ais
+    from aisfuel.verification.ingest.ais.layouts import FIX, candidates
 
     ais = is_ais(path, settings)
     if ais and path.stat().st_size > _SMALL_BYTES:
@@ -103,7 +103,7 @@ def clean_rows(
             rows = rows.assign(mmsi_from=rows["mmsi_from"].dt.date, mmsi_to=rows["mmsi_to"].dt.date)
             yield rows, _remarks(register.findings, register.problems)
     else:
-        from verification.ingest import ais
+        from aisfuel.verification.ingest import ais
 
         yield from ((rows, []) for path in paths for rows in ais.clean_rows(path, settings))
 
@@ -153,7 +153,7 @@ def _reports(paths: Sequence[Path], settings: InputSettings) -> Inspection:
 
 
 def _ais(path: Path, settings: InputSettings) -> Inspection:
-    from verification.ingest.ais import inspect_ais
+    from aisfuel.verification.ingest.ais import inspect_ais
 
     found = inspect_ais(path, settings)
     summary = found.summary

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from verification.ingest.tables import Cells
+from aisfuel.verification.ingest.tables import Cells
 
 
 class Reading(NamedTuple):

@@ -14,13 +14,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from schemas.settings.reading import InputSettings
-from verification.errors import InputError
-from verification.ingest import numbers
-from verification.ingest.headers import Column, Match, match_columns, missing_columns, unit_factor
-from verification.ingest.parts import Part, open_parts
-from verification.ingest.sheets import Recognise, Sheet, sheets
-from verification.ingest.times import Clock, settle_order
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.files.parts import Part, open_parts
+from aisfuel.verification.ingest.files.sheets import Recognise, Sheet, sheets
+from aisfuel.verification.ingest.parse import numbers
+from aisfuel.verification.ingest.parse.headers import (
+    Column,
+    Match,
+    match_columns,
+    missing_columns,
+    unit_factor,
+)
+from aisfuel.verification.ingest.parse.times import Clock, settle_order
 
 __all__ = ["Cells", "Column", "Fault", "Table", "open_cells", "read_table", "refuse"]
 

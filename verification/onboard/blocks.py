@@ -6,8 +6,8 @@ import numpy as np
 import numpy.typing as npt
 from scipy.special import erfcinv
 
-from verification.sea.geodesy import wrap_deg
-from verification.units import Floats
+from aisfuel.verification.sea.geodesy import wrap_deg
+from aisfuel.verification.units import Floats
 
 Mask: TypeAlias = npt.NDArray[np.bool_]
 Labels: TypeAlias = npt.NDArray[np.int64]

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from verification.ingest.onboard import Log
-from verification.sea.geodesy import wrap_deg
-from verification.units import M_S_PER_KN, Floats
+from aisfuel.verification.ingest.onboard.reader import Log
+from aisfuel.verification.sea.geodesy import wrap_deg
+from aisfuel.verification.units import M_S_PER_KN, Floats
 
 _REPORT_STEP_H = 3  # longer rows are reports, and shorter ones sensor data
 _LONGEST_DAY_H = 26  # from noon to noon, with the clocks put back

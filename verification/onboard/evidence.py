@@ -10,13 +10,13 @@ from statistics import fmean
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
-from schemas.findings import Assumption, Finding
-from schemas.settings import Settings
-from schemas.settings.onboard import OnboardSettings
-from verification.errors import InputError
-from verification.fuel.model import FuelModel
-from verification.onboard.learned import LearnedFuel
-from verification.onboard.results import LearnedModel, Source, SpeedLoss
+from aisfuel.schemas.findings import Assumption, Finding
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.settings.onboard import OnboardSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.fuel.model import FuelModel
+from aisfuel.verification.onboard.curves.learned import LearnedFuel
+from aisfuel.verification.onboard.results import LearnedModel, Source, SpeedLoss
 
 _METHODS = {
     "iso19030": "ISO 19030-2, which leaves the effect of waves in",

@@ -6,9 +6,9 @@ from typing import ClassVar, Literal
 
 from pydantic import AwareDatetime, PositiveFloat, PositiveInt
 
-from verification import version
-from verification.ingest.onboard import Log
-from verification.onboard.network import FuelCurves, PlainData
+from aisfuel.verification import version
+from aisfuel.verification.ingest.onboard.reader import Log
+from aisfuel.verification.onboard.curves.network import FuelCurves, PlainData
 
 BASELINES = {"cube_law": "a fitted cube law", "mean": "the plain mean"}
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verification.units import Floats
+from aisfuel.verification.units import Floats
 
 
 def mean_error_percent(predicted: Floats, logged: Floats) -> float:

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from schemas.settings.onboard import OnboardSettings
-from verification.onboard.blocks import Labels, Mask, block_means, run_labels
-from verification.onboard.conditions import is_sensor_data, seconds, ship_speed_kn, values
+from aisfuel.schemas.settings.onboard import OnboardSettings
+from aisfuel.verification.onboard.blocks import Labels, Mask, block_means, run_labels
+from aisfuel.verification.onboard.conditions import is_sensor_data, seconds, ship_speed_kn, values
 
 _PASSAGE_EVENT = (
     r"(?i)(?:start|begin|commence|end).*(?:passage|voyage)|depart|arriv|\b(?:[bcse]osp|faop)\b"

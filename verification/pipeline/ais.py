@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from schemas.findings import Problem
-from schemas.settings import Settings
-from schemas.settings.reading import InputSettings
-from verification.errors import InputError
-from verification.ingest.ais import ingest_ais
-from verification.pipeline.inputs import File
-from verification.pipeline.runner import Runner, share, workers
-from verification.store.content import code_key, key_of
-from verification.store.layout import Store
-from verification.store.runs import Input
+from aisfuel.schemas.findings import Problem
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais import ingest_ais
+from aisfuel.verification.pipeline.inputs import File
+from aisfuel.verification.pipeline.runner import Runner, share, workers
+from aisfuel.verification.store.content import code_key, key_of
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Input
 
 log = logging.getLogger(__name__)
 

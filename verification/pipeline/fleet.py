@@ -6,14 +6,14 @@ from typing import TypeVar
 
 import pandas as pd
 
-from schemas.findings import Assumption, Finding, Problem
-from schemas.settings import Settings
-from verification.errors import InputError
-from verification.fuel.model import FuelModel
-from verification.fuel.particulars import complete
-from verification.ingest.register import read_register
-from verification.ingest.reports import read_reports
-from verification.pipeline.inputs import Files
+from aisfuel.schemas.findings import Assumption, Finding, Problem
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.fuel.model import FuelModel
+from aisfuel.verification.fuel.particulars import complete
+from aisfuel.verification.ingest.register.reader import read_register
+from aisfuel.verification.ingest.reports import read_reports
+from aisfuel.verification.pipeline.inputs import Files
 
 log = logging.getLogger(__name__)
 _Said = TypeVar("_Said", Finding, Problem)
@@ -55,7 +55,7 @@ def read_fleet(files: Files, settings: Settings) -> Fleet:
 
     learned = mrv = peer_years = None
     if paths := files.paths("onboard"):
-        from verification.onboard.evidence import read_onboard
+        from aisfuel.verification.onboard.evidence import read_onboard
 
         onboard = read_onboard(paths, year, reports.reported, settings)
         ships["speed_loss_percent"] = ships["imo"].map(onboard.speed_loss_percent).astype(float)
@@ -63,11 +63,11 @@ def read_fleet(files: Files, settings: Settings) -> Fleet:
         assumptions += onboard.assumptions
         findings += onboard.findings
     if paths := files.paths("mrv"):
-        from verification.ingest.mrv import read_mrv
+        from aisfuel.verification.ingest.peers.mrv import read_mrv
 
         mrv = read_mrv(paths, settings.input)
     if paths := files.paths("peers"):
-        from verification.ingest.ship_years import read_ship_years
+        from aisfuel.verification.ingest.peers.ship_years import read_ship_years
 
         peer_years = read_ship_years(paths[0], settings.input)
 

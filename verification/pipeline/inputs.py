@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from schemas.settings import Settings
-from schemas.settings.run import PATH_LISTS, PATHS
-from verification.errors import InputError
-from verification.ingest.files import find_files
-from verification.store.content import key_of
-from verification.store.layout import Store
-from verification.store.runs import Input
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.settings.run import PATH_LISTS, PATHS
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.files.paths import find_files
+from aisfuel.verification.store.content import key_of
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Input
 
 # Not `reported.old.csv` or `reported.csv.bak`, whose reports would overlap the right ones.
 _ENDINGS = r"(\.(csv|tsv|txt|xls[xmb]?|ods|jsonl?|parquet|nmea|nc))?(\.(gz|zst|zip))?"
@@ -75,7 +75,7 @@ def _onboard(given: Path | None, folder: Path) -> list[Path]:
         raise InputError(f"{given}: no such folder. Check the setting `onboard`.")
     if not (place := given or folder / "onboard").is_dir():
         return []
-    from verification.onboard.evidence import onboard_files
+    from aisfuel.verification.onboard.evidence import onboard_files
 
     return onboard_files(place)
 

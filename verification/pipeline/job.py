@@ -8,19 +8,19 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from schemas.settings import Settings
-from verification.fuel.cube import CubeModel
-from verification.fuel.imo4 import Imo4Model
-from verification.fuel.model import FuelModel
-from verification.pipeline import ais, shards
-from verification.pipeline.fleet import Fleet, read_fleet
-from verification.pipeline.inputs import Files, find_inputs, keep_inputs, recorded_settings
-from verification.pipeline.results import Basis, store_results
-from verification.pipeline.runner import Runner, share, workers
-from verification.report import write
-from verification.store.content import hash_files
-from verification.store.layout import Store
-from verification.store.runs import Input, Run, all_runs, current_runs
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.fuel.cube import CubeModel
+from aisfuel.verification.fuel.imo4.model import Imo4Model
+from aisfuel.verification.fuel.model import FuelModel
+from aisfuel.verification.pipeline import ais, shards
+from aisfuel.verification.pipeline.fleet import Fleet, read_fleet
+from aisfuel.verification.pipeline.inputs import Files, find_inputs, keep_inputs, recorded_settings
+from aisfuel.verification.pipeline.results import Basis, store_results
+from aisfuel.verification.pipeline.runner import Runner, share, workers
+from aisfuel.verification.report import write
+from aisfuel.verification.store.content import hash_files
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Input, Run, all_runs, current_runs
 
 log = logging.getLogger(__name__)
 
@@ -113,7 +113,7 @@ def _with_models(
     """The models of this run, and the fleet with what they assume and find."""
     models: list[FuelModel] = [CubeModel(), Imo4Model(settings.fuel)]
     if weather or settings.run.method.startswith("iso"):
-        from verification.fuel.iso import prepare
+        from aisfuel.verification.fuel.iso import prepare
 
         model, assumptions, findings = prepare(fleet.ships, weather, settings)
         models.append(model)

@@ -3,15 +3,15 @@
 import shutil
 from pathlib import Path, PurePosixPath
 
-from schemas.settings import Settings
-from verification.errors import InputError
-from verification.pipeline.fleet import read_fleet
-from verification.pipeline.inputs import File, Files
-from verification.pipeline.job import Job, compute
-from verification.pipeline.runner import Threads, workers
-from verification.store.content import hash_files
-from verification.store.layout import Store
-from verification.store.runs import Run, all_runs, find_run
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.pipeline.fleet import read_fleet
+from aisfuel.verification.pipeline.inputs import File, Files
+from aisfuel.verification.pipeline.job import Job, compute
+from aisfuel.verification.pipeline.runner import Threads, workers
+from aisfuel.verification.store.content import hash_files
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Run, all_runs, find_run
 
 
 def rerun(store: Store, run_id: str) -> tuple[Run, Run]:

@@ -11,28 +11,28 @@ from typing import Any
 
 import pandas as pd
 
-from schemas.ais import UNREADABLE
-from schemas.findings import ASSUMPTIONS, FINDINGS, PROBLEMS, as_frame
-from schemas.register import MMSIS
-from schemas.reported import BUNKERS, LOG, REPORTED
-from schemas.runs import INPUTS, RUNS
-from schemas.settings import Settings
-from schemas.ship_years import SHIP_YEARS
-from schemas.ships import SHIPS
-from schemas.table import Table, conform, empty
-from schemas.track import ACTIVITY, SCREENING, VOYAGES
-from schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
-from verification.pipeline.fleet import Fleet
-from verification.pipeline.inputs import relative
-from verification.pipeline.shards import ShardResult
-from verification.reconcile.evidence import DAILY_FIGURES, Evidence
-from verification.reconcile.verdict import reconcile
-from verification.sql import Connection, connect, literal, parquet
-from verification.store.layout import Store
-from verification.store.runs import Input, Run, all_runs
-from verification.store.tables import table_file, write_frame, write_query
-from verification.store.views import write_catalog
-from verification.version import VERSION
+from aisfuel.schemas.ais import UNREADABLE
+from aisfuel.schemas.findings import ASSUMPTIONS, FINDINGS, PROBLEMS, as_frame
+from aisfuel.schemas.register import MMSIS
+from aisfuel.schemas.reported import BUNKERS, LOG, REPORTED
+from aisfuel.schemas.runs import INPUTS, RUNS
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.ship_years import SHIP_YEARS
+from aisfuel.schemas.ships import SHIPS
+from aisfuel.schemas.table import Table, conform, empty
+from aisfuel.schemas.track import ACTIVITY, SCREENING, VOYAGES
+from aisfuel.schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
+from aisfuel.verification.pipeline.fleet import Fleet
+from aisfuel.verification.pipeline.inputs import relative
+from aisfuel.verification.pipeline.shards import ShardResult
+from aisfuel.verification.reconcile.evidence import DAILY_FIGURES, Evidence
+from aisfuel.verification.reconcile.verdict import reconcile
+from aisfuel.verification.sql import Connection, connect, literal, parquet
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Input, Run, all_runs
+from aisfuel.verification.store.tables import table_file, write_frame, write_query
+from aisfuel.verification.store.views import write_catalog
+from aisfuel.verification.version import VERSION
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-from schemas.settings.run import RunSettings
+from aisfuel.schemas.settings.run import RunSettings
 
 T = TypeVar("T")
 

@@ -4,15 +4,15 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from schemas.findings import Finding
-from schemas.track import ACTIVITY, DAILY, HOURLY, SCREENING, SPEED_CLASSES, VOYAGES
-from verification.pipeline.shard_windows import Window
-from verification.pipeline.shard_work import Work, digest
-from verification.sql import parquet, script
-from verification.store.content import key_of
-from verification.store.tables import table_file, write_query
-from verification.track import checks, gaps, intervals, links, sums
-from verification.track.records import Columns
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.track import ACTIVITY, DAILY, HOURLY, SCREENING, SPEED_CLASSES, VOYAGES
+from aisfuel.verification.pipeline.shard_windows import Window
+from aisfuel.verification.pipeline.shard_work import Work, digest
+from aisfuel.verification.sql import parquet, script
+from aisfuel.verification.store.content import key_of
+from aisfuel.verification.store.tables import table_file, write_query
+from aisfuel.verification.track import checks, gaps, intervals, links, sums
+from aisfuel.verification.track.records import Columns
 
 _FINDINGS = "findings.json"
 

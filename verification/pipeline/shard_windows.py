@@ -16,15 +16,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from schemas.findings import Finding
-from schemas.track import SCREENING, SPEED_CLASSES
-from verification.pipeline.shard_work import Work, digest
-from verification.sql import parquet
-from verification.store.content import key_of
-from verification.track import draughts, intervals, links, screening
-from verification.track.jumps import choose_tracks
-from verification.track.records import Columns, read_records
-from verification.track.tracklets import summarise
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.track import SCREENING, SPEED_CLASSES
+from aisfuel.verification.pipeline.shard_work import Work, digest
+from aisfuel.verification.sql import parquet
+from aisfuel.verification.store.content import key_of
+from aisfuel.verification.track import draughts, intervals, links, screening
+from aisfuel.verification.track.jumps import choose_tracks
+from aisfuel.verification.track.records import Columns, read_records
+from aisfuel.verification.track.tracklets import summarise
 
 WINDOW_RECORDS = 500_000
 _WORTH_KEEPING = 1 / 16  # of that: a smaller stored window is redone with the days that follow

@@ -10,17 +10,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from schemas.settings import Settings
-from schemas.track import FUEL
-from verification.fuel.model import FuelModel
-from verification.sql import Connection, connect
-from verification.store.content import code_key, key_of
-from verification.store.layout import Store
-from verification.store.runs import Input
-from verification.track import intervals, screening
-from verification.track.periods import Span
-from verification.track.records import Columns
-from verification.version import VERSION
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.track import FUEL
+from aisfuel.verification.fuel.model import FuelModel
+from aisfuel.verification.sql import Connection, connect
+from aisfuel.verification.store.content import code_key, key_of
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Input
+from aisfuel.verification.track import intervals, screening
+from aisfuel.verification.track.periods import Span
+from aisfuel.verification.track.records import Columns
+from aisfuel.verification.version import VERSION
 
 _CODE = (
     "schemas",

@@ -10,19 +10,19 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from schemas.findings import Finding, Problem
-from schemas.settings import Settings
-from verification.errors import InputError
-from verification.fuel.model import FuelModel
-from verification.pipeline.shard_sums import stitch
-from verification.pipeline.shard_windows import WINDOW_RECORDS, settle_windows
-from verification.pipeline.shard_work import Shard, Work
-from verification.sql import connect
-from verification.store.content import key_of
-from verification.store.layout import Store
-from verification.store.runs import Input
-from verification.track.identity import identify
-from verification.track.periods import reporting_periods, span_of
+from aisfuel.schemas.findings import Finding, Problem
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.fuel.model import FuelModel
+from aisfuel.verification.pipeline.shard_sums import stitch
+from aisfuel.verification.pipeline.shard_windows import WINDOW_RECORDS, settle_windows
+from aisfuel.verification.pipeline.shard_work import Shard, Work
+from aisfuel.verification.sql import connect
+from aisfuel.verification.store.content import key_of
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Input
+from aisfuel.verification.track.identity import identify
+from aisfuel.verification.track.periods import reporting_periods, span_of
 
 __all__ = ["Plan", "Shard", "ShardResult", "plan", "run_shard"]
 

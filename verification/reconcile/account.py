@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from schemas.fuels import CONSUMERS, FUELS
-from schemas.settings.verdict import VerdictSettings
-from verification.reconcile.case import (
+from aisfuel.schemas.fuels import CONSUMERS, FUELS
+from aisfuel.schemas.settings.verdict import VerdictSettings
+from aisfuel.verification.reconcile.case import (
     Case,
     Row,
     fuel_masses_t,
@@ -18,7 +18,7 @@ from verification.reconcile.case import (
     period_hours,
     ratio,
 )
-from verification.reconcile.words import amount, fuel_name
+from aisfuel.verification.reconcile.words import amount, fuel_name
 
 
 class Line(NamedTuple):

@@ -11,11 +11,11 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from schemas.findings import Finding
-from schemas.fuels import CONSUMERS, FUELS
-from schemas.reported import FIGURES
-from schemas.track import ACTIVITY
-from verification.reconcile.evidence import Evidence
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.fuels import CONSUMERS, FUELS
+from aisfuel.schemas.reported import FIGURES
+from aisfuel.schemas.track import ACTIVITY
+from aisfuel.verification.reconcile.evidence import Evidence
 
 Row = Mapping[str, Any]
 """A row of a table. A blank number is NaN, and any other blank is None."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from schemas.findings import Problem
+from aisfuel.schemas.findings import Problem
 
 DAILY_FIGURES = [
     *("hours", "distance_nm", "sea_distance_nm", "filled_hours", "filled_distance_nm"),

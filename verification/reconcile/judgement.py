@@ -5,14 +5,14 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from schemas.findings import Finding
-from schemas.register import PARTICULARS
-from schemas.reported import REPORTED, SOURCE
-from schemas.settings.verdict import VerdictSettings
-from verification.reconcile.account import Account
-from verification.reconcile.case import Case, known, ratio
-from verification.reconcile.expectation import Expectation, imo4_t
-from verification.reconcile.words import amount
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.register import PARTICULARS
+from aisfuel.schemas.reported import REPORTED, SOURCE
+from aisfuel.schemas.settings.verdict import VerdictSettings
+from aisfuel.verification.reconcile.account import Account
+from aisfuel.verification.reconcile.case import Case, known, ratio
+from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
+from aisfuel.verification.reconcile.words import amount
 
 _HASHED_SUMS = ("period_hours", "hours", "filled_hours", "distance_nm", "cube_hours", "load_hours")
 # A slip or an overlap explains the findings after it, and a contradiction needs no model.

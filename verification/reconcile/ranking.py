@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from schemas.findings import Finding
-from schemas.fuels import FUELS
-from schemas.settings.verdict import VerdictSettings
-from schemas.verdicts import VERDICT_ORDER
-from verification.reconcile.case import Case, Row, known, or_zero, ratio
-from verification.reconcile.expectation import Expectation, imo4_t
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.settings.verdict import VerdictSettings
+from aisfuel.schemas.verdicts import VERDICT_ORDER
+from aisfuel.verification.reconcile.case import Case, Row, known, or_zero, ratio
+from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
 
 # Beyond this, a difference is certainly an error, and only its size matters.
 _MOST_SURPRISE = 3.0

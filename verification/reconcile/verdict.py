@@ -9,23 +9,40 @@ from typing import Any
 
 import pandas as pd
 
-from schemas.findings import FINDINGS, Finding, Problem, as_frame
-from schemas.settings import Settings
-from schemas.settings.verdict import VerdictSettings
-from schemas.ship_years import SHIP_YEARS
-from schemas.table import Table, conform
-from schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
-from verification.reconcile import against_ais, cii, ranking
-from verification.reconcile.account import Account, Line, draw_up, lines
-from verification.reconcile.bunkers import check_bunkers
-from verification.reconcile.case import Case, Row, by_ship, gather, rows
-from verification.reconcile.evidence import Evidence, Reconciled
-from verification.reconcile.expectation import Expectation, allow_for_unseen, expect, model_notes
-from verification.reconcile.judgement import by_importance, check_coverage, figures, judge
-from verification.reconcile.logbook import Logbook, check_log, leave_out_gaps, logbooks
-from verification.reconcile.other_reports import Copies, check_mrv
-from verification.reconcile.ship_years import calibrate_fleet, peer_columns, ship_year, with_peers
-from verification.reconcile.within_report import check_report
+from aisfuel.schemas.findings import FINDINGS, Finding, Problem, as_frame
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.settings.verdict import VerdictSettings
+from aisfuel.schemas.ship_years import SHIP_YEARS
+from aisfuel.schemas.table import Table, conform
+from aisfuel.schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
+from aisfuel.verification.reconcile import ranking
+from aisfuel.verification.reconcile.account import Account, Line, draw_up, lines
+from aisfuel.verification.reconcile.case import Case, Row, by_ship, gather, rows
+from aisfuel.verification.reconcile.checks import against_ais
+from aisfuel.verification.reconcile.checks.bunkers import check_bunkers
+from aisfuel.verification.reconcile.checks.logbook import (
+    Logbook,
+    check_log,
+    leave_out_gaps,
+    logbooks,
+)
+from aisfuel.verification.reconcile.checks.other_reports import Copies, check_mrv
+from aisfuel.verification.reconcile.checks.within_report import check_report
+from aisfuel.verification.reconcile.cii import rating as cii
+from aisfuel.verification.reconcile.evidence import Evidence, Reconciled
+from aisfuel.verification.reconcile.expected.expectation import (
+    Expectation,
+    allow_for_unseen,
+    expect,
+    model_notes,
+)
+from aisfuel.verification.reconcile.expected.ship_years import (
+    calibrate_fleet,
+    peer_columns,
+    ship_year,
+    with_peers,
+)
+from aisfuel.verification.reconcile.judgement import by_importance, check_coverage, figures, judge
 
 log = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from verification.reconcile.case import Row
+from aisfuel.verification.reconcile.case import Row
 
 
 def amount(value: float, unit: str = "t") -> str:

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields
 from datetime import date
 
-from schemas.reported import FUEL_PARTS, FUEL_TOTALS
-from verification.report.results import Row, ShipYear, rows
-from verification.report.terms import last_instant
-from verification.sql import Connection
+from aisfuel.schemas.reported import FUEL_PARTS, FUEL_TOTALS
+from aisfuel.verification.report.results import Row, ShipYear, rows
+from aisfuel.verification.report.terms import last_instant
+from aisfuel.verification.sql import Connection
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

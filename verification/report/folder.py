@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from verification.report.results import Run
+from aisfuel.verification.report.results import Run
 
 FAILED = ".failed.txt"
 

@@ -4,11 +4,11 @@ import hashlib
 from itertools import groupby
 from pathlib import PurePath
 
-from schemas.settings import Settings
-from verification.report.blocks import Banner, Block, Section, Table, Text
-from verification.report.results import Row, Run
-from verification.report.terms import METHODS, spelt
-from verification.report.words import BLANK, figure, moment
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.report.render.blocks import Banner, Block, Section, Table, Text
+from aisfuel.verification.report.render.words import BLANK, figure, moment
+from aisfuel.verification.report.results import Row, Run
+from aisfuel.verification.report.terms import METHODS, spelt
 
 _FILES_LISTED = 8
 

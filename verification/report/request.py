@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from schemas.settings import Settings
-from verification.errors import InputError
-from verification.report.blocks import Document
-from verification.report.exports import appendix_ix, ship_json
-from verification.report.files import write_file
-from verification.report.folder import Folder
-from verification.report.html import write_html
-from verification.report.letters import letter_of_inquiry, statement_of_compliance
-from verification.report.results import (
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.cases.decisions import deciding, record
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.report.documents.letters import letter_of_inquiry, statement_of_compliance
+from aisfuel.verification.report.exports import appendix_ix, ship_json
+from aisfuel.verification.report.folder import Folder
+from aisfuel.verification.report.render.blocks import Document
+from aisfuel.verification.report.render.html import write_html
+from aisfuel.verification.report.results import (
     Row,
     ShipYear,
     fleet_query,
@@ -20,16 +20,15 @@ from verification.report.results import (
     read_ships,
     rows,
 )
-from verification.report.ship import ship_document
-from verification.report.write import (
+from aisfuel.verification.report.ship.page import ship_document
+from aisfuel.verification.report.write import (
     ships_with_pages,
     write_fleet,
     write_fleet_files,
     write_pages,
     write_ship_pages,
 )
-from verification.store.decisions import deciding, record
-from verification.store.layout import Store
+from aisfuel.verification.store.layout import Store, write_atomically
 
 # The ships that a format is for when none is named.
 _ELIGIBLE = {
@@ -57,11 +56,11 @@ def write_reports(
         if not verdicts:
             raise InputError(f"no report of {run.year} is {described}, so nothing was written.")
         if form == "appendix-ix" and not imos:
-            yield write_file(folder.fleet("-appendix-ix.csv"), appendix_ix(con, verdicts))
+            yield write_atomically(folder.fleet("-appendix-ix.csv"), appendix_ix(con, verdicts))
         elif form == "appendix-ix":
             for verdict in verdicts:
                 path = folder.ship(verdict["imo"], "-appendix-ix.csv")
-                yield write_file(path, appendix_ix(con, [verdict]))
+                yield write_atomically(path, appendix_ix(con, [verdict]))
         else:
             for ship in read_ships(con, run, [verdict["imo"] for verdict in verdicts]):
                 yield from _write_ship(ship, form, folder, settings)
@@ -69,7 +68,7 @@ def write_reports(
 
 def _write_ship(ship: ShipYear, form: str, folder: Folder, settings: Settings) -> Iterator[Path]:
     if form == "json":
-        yield write_file(folder.ship(ship.imo, ".json"), ship_json(ship))
+        yield write_atomically(folder.ship(ship.imo, ".json"), ship_json(ship))
     elif form == "html":
         back = folder.back() if folder.fleet(".html").exists() else None
         yield write_html(ship_document(ship, back=back), folder.ship(ship.imo, ".html"))
@@ -83,7 +82,9 @@ def _write_ship(ship: ShipYear, form: str, folder: Folder, settings: Settings) -
 
 
 def _write_pdf(document: Document, path: Path) -> Path:
-    from verification.report.pdf import write_pdf  # matplotlib and typst take a second to load
+    from aisfuel.verification.report.render.pdf import (
+        write_pdf,  # matplotlib and typst take a second to load
+    )
 
     return write_pdf(document, path)
 

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from verification.errors import InputError
-from verification.sql import Connection, script
-from verification.store.views import open_store
-from verification.units import Floats
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sql import Connection, script
+from aisfuel.verification.store.views import open_store
+from aisfuel.verification.units import Floats
 
 Row: TypeAlias = dict[str, Any]
 

@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from verification.report.blocks import Colour
-from verification.report.words import day
+from aisfuel.verification.report.render.blocks import Colour
+from aisfuel.verification.report.render.words import day
 
 
 class Look(NamedTuple):

@@ -5,18 +5,17 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
-from schemas.settings import Settings
-from verification.report.exports import as_csv
-from verification.report.files import write_file
-from verification.report.fleet import fleet_page
-from verification.report.folder import FAILED, Folder
-from verification.report.html import write_html
-from verification.report.results import Run, fleet_query, open_run, read_ships, rows
-from verification.report.ship import ship_document
-from verification.report.workbook import write_workbook
-from verification.sql import Connection
-from verification.store.decisions import deciding
-from verification.store.layout import Store
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.cases.decisions import deciding
+from aisfuel.verification.report.exports import as_csv
+from aisfuel.verification.report.fleet.page import fleet_page
+from aisfuel.verification.report.fleet.workbook import write_workbook
+from aisfuel.verification.report.folder import FAILED, Folder
+from aisfuel.verification.report.render.html import write_html
+from aisfuel.verification.report.results import Run, fleet_query, open_run, read_ships, rows
+from aisfuel.verification.report.ship.page import ship_document
+from aisfuel.verification.sql import Connection
+from aisfuel.verification.store.layout import Store, write_atomically
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +63,7 @@ def write_pages(con: Connection, run: Run, imos: Sequence[int], folder: Folder) 
             raise  # a full disk is no fault of one ship
         except Exception as error:
             page.unlink(missing_ok=True)
-            write_file(failure, traceback.format_exc())
+            write_atomically(failure, traceback.format_exc())
             log.warning("The page of IMO %d failed (%r): see %s", ship.imo, error, failure)
             failed.append(ship.imo)
     return failed
@@ -74,7 +73,9 @@ def write_fleet_files(con: Connection, run: Run, folder: Folder) -> Path:
     """The workbook comes last: it is the slowest, and the likeliest to be open elsewhere."""
     verdicts = con.sql(fleet_query()).to_arrow_table()
     ranked = verdicts.to_pylist()
-    write_file(folder.fleet(".html"), fleet_page(run, ranked, rows(con, "FROM problems"), folder))
-    write_file(folder.fleet(".csv"), as_csv(verdicts.column_names, ranked))
+    write_atomically(
+        folder.fleet(".html"), fleet_page(run, ranked, rows(con, "FROM problems"), folder)
+    )
+    write_atomically(folder.fleet(".csv"), as_csv(verdicts.column_names, ranked))
     write_workbook(con, folder.fleet(".xlsx"))
     return folder.fleet(".html")

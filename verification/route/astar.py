@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from verification.route.chart import Chart
-from verification.route.passage import midpoints
-from verification.route.task import Task
-from verification.units import Floats
+from aisfuel.verification.route.chart import Chart
+from aisfuel.verification.route.passage import midpoints
+from aisfuel.verification.route.task import Task
+from aisfuel.verification.units import Floats
 
 _PASSES = 3
 

@@ -8,12 +8,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from schemas.settings.route import RouteSettings
-from verification.sea import geodesy
-from verification.sea.geodesy import Ints
-from verification.sea.grid import Graph, sea_grid
-from verification.sea.mask import Mask
-from verification.units import EARTH_RADIUS_NM, Floats
+from aisfuel.schemas.settings.route import RouteSettings
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import Ints
+from aisfuel.verification.sea.grid import Graph, sea_grid
+from aisfuel.verification.sea.mask import Mask
+from aisfuel.verification.units import EARTH_RADIUS_NM, Floats
 
 _WIDEST_MARGIN_NM = 1200.0
 

@@ -5,15 +5,15 @@ from typing import Literal
 
 import numpy as np
 
-from schemas.settings.route import RouteSettings
-from verification.route import astar, isochrones
-from verification.route.chart import Chart
-from verification.route.passage import Passage, Steaming, Vessel, sail
-from verification.route.refine import refine
-from verification.route.task import Task
-from verification.sea.grid import pull_taut
-from verification.sea.mask import Mask
-from verification.units import Floats
+from aisfuel.schemas.settings.route import RouteSettings
+from aisfuel.verification.route import astar, isochrones
+from aisfuel.verification.route.chart import Chart
+from aisfuel.verification.route.passage import Passage, Steaming, Vessel, sail
+from aisfuel.verification.route.refine import refine
+from aisfuel.verification.route.task import Task
+from aisfuel.verification.sea.grid import pull_taut
+from aisfuel.verification.sea.mask import Mask
+from aisfuel.verification.units import Floats
 
 Algorithm = Literal["isochrone", "astar"]
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verification.errors import InputError
-from verification.sea import geodesy
-from verification.sea.land import is_land, land_mask, sailing_mask
-from verification.sea.paths import ASHORE_NM, shortest_line
-from verification.sea.ports import find_port
-from verification.units import Floats
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import is_land, land_mask, sailing_mask
+from aisfuel.verification.sea.paths import ASHORE_NM, shortest_line
+from aisfuel.verification.sea.ports import find_port
+from aisfuel.verification.units import Floats
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*°?\s*([NSEW]?)\s*"
 _SAME_PLACE_NM = 0.5

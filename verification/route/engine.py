@@ -8,14 +8,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from schemas.findings import Assumption
-from schemas.settings import Settings
-from verification.fuel import imo4, iso
-from verification.route.passage import Steaming
-from verification.route.task import Task
-from verification.sea.geodesy import Bools
-from verification.sea.weather import Conditions, Weather
-from verification.units import Floats
+from aisfuel.schemas.findings import Assumption
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.fuel import iso
+from aisfuel.verification.fuel.imo4 import model as imo4
+from aisfuel.verification.route.passage import Steaming
+from aisfuel.verification.route.task import Task
+from aisfuel.verification.sea.geodesy import Bools
+from aisfuel.verification.sea.weather import Conditions, Weather
+from aisfuel.verification.units import Floats
 
 _SECANTS = 3
 

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from schemas.settings.route import RouteSettings
-from verification.route.chart import Chart
-from verification.route.passage import Vessel
-from verification.route.task import Task
-from verification.sea import geodesy
-from verification.sea.geodesy import Bools, Ints
-from verification.units import Floats
+from aisfuel.schemas.settings.route import RouteSettings
+from aisfuel.verification.route.chart import Chart
+from aisfuel.verification.route.passage import Vessel
+from aisfuel.verification.route.task import Task
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import Bools, Ints
+from aisfuel.verification.units import Floats
 
 _ROUND_HOURS = np.array(
     [1 / 60, 1 / 30, 1 / 12, 1 / 6, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 24, 48]

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from verification.sea import geodesy
-from verification.sea.geodesy import Bools
-from verification.units import Floats
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import Bools
+from aisfuel.verification.units import Floats
 
 _STEPS = 600
 _LONGEST_STEP_NM = 10.0

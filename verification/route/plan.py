@@ -6,25 +6,25 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from schemas.findings import Assumption
-from schemas.settings import Settings
-from verification.errors import InputError
-from verification.fuel.imo4 import known
-from verification.route.economical import (
+from aisfuel.schemas.findings import Assumption
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.fuel.imo4.model import known
+from aisfuel.verification.route.economical import (
     Algorithm,
     Routes,
     find_routes,
     shortest_only,
     shortest_route,
 )
-from verification.route.ends import End, line_between, waterway_nm
-from verification.route.engine import Engine, steerage_kn
-from verification.route.passage import Passage, sail
-from verification.route.sources import Subject, Voyage
-from verification.sea import geodesy
-from verification.sea.land import sailing_mask
-from verification.sea.weather import Weather
-from verification.units import Floats
+from aisfuel.verification.route.ends import End, line_between, waterway_nm
+from aisfuel.verification.route.engine import Engine, steerage_kn
+from aisfuel.verification.route.passage import Passage, sail
+from aisfuel.verification.route.sources import Subject, Voyage
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import sailing_mask
+from aisfuel.verification.sea.weather import Weather
+from aisfuel.verification.units import Floats
 
 _SPEED_TRIES = 3
 _WORTH_A_NOTE = 0.02  # of a route's distance or time

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from verification.route.chart import Chart
-from verification.route.passage import Passage, midpoints, sail
-from verification.route.task import Task
-from verification.sea import geodesy
-from verification.sea.geodesy import Ints
-from verification.units import Floats
+from aisfuel.verification.route.chart import Chart
+from aisfuel.verification.route.passage import Passage, midpoints, sail
+from aisfuel.verification.route.task import Task
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import Ints
+from aisfuel.verification.units import Floats
 
 _OFFSETS = np.array([0, -1, 1, -0.3, 0.3, -0.08, 0.08])  # of the width; the first stays put
 _ROUNDS = 14

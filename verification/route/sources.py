@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from schemas.findings import Assumption
-from schemas.reported import REPORTED
-from schemas.settings import Settings
-from schemas.table import empty
-from verification.errors import InputError
-from verification.fuel.particulars import complete
-from verification.route.ends import End, at_position
-from verification.route.engine import Engine
-from verification.route.passage import Passage
-from verification.sea import geodesy
-from verification.sql import script
-from verification.store.layout import Store
-from verification.store.runs import all_runs, find_run
-from verification.store.views import open_store
+from aisfuel.schemas.findings import Assumption
+from aisfuel.schemas.reported import REPORTED
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.table import empty
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.fuel.particulars import complete
+from aisfuel.verification.route.ends import End, at_position
+from aisfuel.verification.route.engine import Engine
+from aisfuel.verification.route.passage import Passage
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sql import script
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import all_runs, find_run
+from aisfuel.verification.store.views import open_store
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Voyage:
 
 
 def from_register(path: Path, imo: int, settings: Settings) -> Subject:
-    from verification.ingest.register import read_register
+    from aisfuel.verification.ingest.register.reader import read_register
 
     register = read_register(path, settings.input)
     own = register.ships[register.ships["imo"] == imo]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from verification.route.passage import Passage, Vessel
-from verification.units import Floats
+from aisfuel.verification.route.passage import Passage, Vessel
+from aisfuel.verification.units import Floats
 
 # An hour's price, in hours of calm-water fuel. At the last, time is all that counts.
 _HOUR_PRICES = np.array([0, 0.5, 2, 1000])

@@ -1,6 +1,6 @@
 """Makes the files of `data/` from global-land-mask and searoute, which only this script needs.
 
-Run as `python -m verification.sea.build_data`. It takes a few minutes and 6 GB of memory.
+Run as `python -m aisfuel.verification.sea.build_data`. It takes a few minutes and 6 GB of memory.
 """
 
 import json
@@ -14,12 +14,12 @@ from scipy import ndimage
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
 
-from verification.sea import geodesy
-from verification.sea.geodesy import Bools
-from verification.sea.grid import grid_path, pull_taut
-from verification.sea.land import DATA
-from verification.sea.mask import COLUMNS, Mask, runs_touched, straight_pieces, to_cell
-from verification.units import Floats
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import Bools
+from aisfuel.verification.sea.grid import grid_path, pull_taut
+from aisfuel.verification.sea.land import DATA
+from aisfuel.verification.sea.mask import COLUMNS, Mask, runs_touched, straight_pieces, to_cell
+from aisfuel.verification.units import Floats
 
 # The name to show and another to accept, where the source has only one, or misspells it.
 PORT_NAMES = {

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from verification.units import EARTH_RADIUS_NM, Floats
+from aisfuel.verification.units import EARTH_RADIUS_NM, Floats
 
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]

@@ -5,10 +5,18 @@ from typing import Self
 
 import numpy as np
 
-from verification.sea import geodesy
-from verification.sea.geodesy import Ints
-from verification.sea.mask import CELL_NM, COLUMNS, MARGIN_CELLS, ROWS, Mask, centre, to_raster
-from verification.units import Floats
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import Ints
+from aisfuel.verification.sea.mask import (
+    CELL_NM,
+    COLUMNS,
+    MARGIN_CELLS,
+    ROWS,
+    Mask,
+    centre,
+    to_raster,
+)
+from aisfuel.verification.units import Floats
 
 
 @dataclass(frozen=True)

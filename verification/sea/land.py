@@ -6,9 +6,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from verification.sea.geodesy import Bools
-from verification.sea.mask import CELL_NM, CELLS_PER_DEG, COLUMNS, ROWS, Mask, centre, to_cell
-from verification.units import Floats
+from aisfuel.verification.sea.geodesy import Bools
+from aisfuel.verification.sea.mask import (
+    CELL_NM,
+    CELLS_PER_DEG,
+    COLUMNS,
+    ROWS,
+    Mask,
+    centre,
+    to_cell,
+)
+from aisfuel.verification.units import Floats
 
 DATA = Path(__file__).with_name("data")
 

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from verification.sea import geodesy
-from verification.sea.geodesy import NM_PER_DEG, Bools, Ints
-from verification.units import Floats
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import NM_PER_DEG, Bools, Ints
+from aisfuel.verification.units import Floats
 
 CELLS_PER_DEG = 120
 ROWS, COLUMNS = 180 * CELLS_PER_DEG, 360 * CELLS_PER_DEG

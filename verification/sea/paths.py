@@ -5,10 +5,10 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from verification.sea import geodesy
-from verification.sea.grid import Graph, grid_path, pull_taut
-from verification.sea.land import DATA, sailing_mask
-from verification.units import Floats
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.grid import Graph, grid_path, pull_taut
+from aisfuel.verification.sea.land import DATA, sailing_mask
+from aisfuel.verification.units import Floats
 
 ASHORE_NM = 60.0  # an end may lie this far up a river that the mask lacks
 _SHORT_NM = 40.0  # up to here a grid alone is tried first

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from verification.errors import InputError
-from verification.sea import geodesy
-from verification.sea.land import DATA
-from verification.units import Floats
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.land import DATA
+from aisfuel.verification.units import Floats
 
 _BATCH = 16  # points compared with every port at once; with more, BLAS starts threads that spin
 

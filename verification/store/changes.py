@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from verification.errors import InputError
-from verification.sql import connect, literal, parquet, script
-from verification.store.layout import Store
-from verification.store.runs import Run
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sql import connect, literal, parquet, script
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Run
 
 COLUMNS = ("imo", "field", "before", "after")
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from verification.store.layout import Store, write_atomically
+from aisfuel.verification.store.layout import Store, write_atomically
 
 # A file changed within the same tick of the file system's clock would keep its signature.
 _SETTLED_NS = 2_000_000_000

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from verification.errors import InputError
+from aisfuel.verification.errors import InputError
 
 FORMAT = 1
 _FORMAT_FILE = "format.json"
@@ -162,6 +162,9 @@ def replacing(final: Path) -> Iterator[Path]:
         work.unlink(missing_ok=True)
 
 
-def write_atomically(final: Path, text: str) -> None:
+def write_atomically(final: Path, content: str | bytes) -> Path:
+    """A reader sees the old file or the new one, never a part."""
+    final.parent.mkdir(parents=True, exist_ok=True)
     with replacing(final) as work:
-        work.write_text(text, encoding="utf-8")
+        work.write_bytes(content.encode() if isinstance(content, str) else content)
+    return final

@@ -6,10 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from verification.sql import connect, parquet
-from verification.store.layout import Store
-from verification.store.runs import Run, all_runs, current_runs
-from verification.store.views import write_catalog
+from aisfuel.verification.sql import connect, parquet
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Run, all_runs, current_runs
+from aisfuel.verification.store.views import write_catalog
 
 
 @dataclass(frozen=True)

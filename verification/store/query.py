@@ -8,9 +8,9 @@ from typing import Any
 
 import duckdb
 
-from verification.errors import InputError
-from verification.sql import Connection, literal, script
-from verification.store.views import open_store
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sql import Connection, literal, script
+from aisfuel.verification.store.views import open_store
 
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.MULTI)  # a PIVOT is a MULTI
 

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from verification.errors import InputError
-from verification.store.layout import Store
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.store.layout import Store
 
 _FILE = "run.json"
 

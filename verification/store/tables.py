@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from schemas.table import Table, conform, sql_types
-from verification.sql import Connection, literal
+from aisfuel.schemas.table import Table, conform, sql_types
+from aisfuel.verification.sql import Connection, literal
 
 # Trying a large dictionary on every column of sums would take a third of the writing time.
 _OPTIONS = "COMPRESSION zstd, COMPRESSION_LEVEL 1, DICTIONARY_SIZE_LIMIT 64"

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import duckdb
 
-from verification.errors import InputError
-from verification.sql import Connection, connect, literal, parquet, script
-from verification.store.layout import Store, replacing, write_atomically
-from verification.store.runs import Run, all_runs, current_runs, find_run
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sql import Connection, connect, literal, parquet, script
+from aisfuel.verification.store.layout import Store, replacing, write_atomically
+from aisfuel.verification.store.runs import Run, all_runs, current_runs, find_run
 
 _NO_DECISIONS = """
     SELECT 0::BIGINT AS imo, 0::BIGINT AS year, '' AS run_id, '' AS decision, '' AS decided_by,

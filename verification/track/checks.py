@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from schemas.findings import Finding
-from schemas.settings.track import TrackSettings
-from verification.sea.geodesy import distance_nm
-from verification.track.periods import each
-from verification.track.records import Columns
-from verification.units import HOUR_US
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.sea.geodesy import distance_nm
+from aisfuel.verification.track.periods import each
+from aisfuel.verification.track.records import Columns
+from aisfuel.verification.units import HOUR_US
 
 _FAULTS = ["no_position", "no_speed", "overspeed", "position_jump", "speed_jump"]
 _SLACK_NM = 25.0

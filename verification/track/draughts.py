@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from schemas.track import OUTCOMES
-from verification.sql import Connection, parquet, script
-from verification.track.periods import each, ship_second
-from verification.track.records import Columns, fetch
-from verification.units import DAY_US, Floats
+from aisfuel.schemas.track import OUTCOMES
+from aisfuel.verification.sql import Connection, parquet, script
+from aisfuel.verification.track.periods import each, ship_second
+from aisfuel.verification.track.records import Columns, fetch
+from aisfuel.verification.units import DAY_US, Floats
 
 
 def credible(records: Columns, ships: pd.DataFrame) -> Floats:

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from schemas.findings import Finding
-from schemas.settings.track import TrackSettings
-from verification.sea import geodesy
-from verification.sea.geodesy import Bools, Ints
-from verification.track.links import Links, clip
-from verification.track.periods import each, ship_second
-from verification.units import DAY_US, HOUR_US, Floats
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import Bools, Ints
+from aisfuel.verification.track.links import Links, clip
+from aisfuel.verification.track.periods import each, ship_second
+from aisfuel.verification.units import DAY_US, HOUR_US, Floats
 
 _TIDE_HOURS = 12.0  # a fair current may add the overspeed margin for this long
 _SUSTAINED = 1.1  # of the reference speed: ballast and a following sea, for days on end

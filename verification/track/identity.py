@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from schemas.findings import Finding, Problem
-from verification.sql import Connection, parquet, script
-from verification.track.periods import Span
+from aisfuel.schemas.findings import Finding, Problem
+from aisfuel.verification.sql import Connection, parquet, script
+from aisfuel.verification.track.periods import Span
 
 _NEIGHBOUR_DAYS = 2  # days with records that are borrowed from each neighbouring year
 _LISTED = 10

@@ -10,14 +10,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from schemas.settings.track import TrackSettings
-from schemas.track import FUEL, HOURLY, OUTCOMES, PHASES
-from verification.sql import Connection, script
-from verification.store.tables import write_query
-from verification.track import draughts, places
-from verification.track.periods import Span, each, ship_second, stretch
-from verification.track.records import Columns, fetch, offer, spread_over
-from verification.track.screening import CODES, Context
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.schemas.track import FUEL, HOURLY, OUTCOMES, PHASES
+from aisfuel.verification.sql import Connection, script
+from aisfuel.verification.store.tables import write_query
+from aisfuel.verification.track import draughts, places
+from aisfuel.verification.track.periods import Span, each, ship_second, stretch
+from aisfuel.verification.track.records import Columns, fetch, offer, spread_over
+from aisfuel.verification.track.screening import CODES, Context
 
 RECORDS_FILE = "records.parquet"
 

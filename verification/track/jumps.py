@@ -6,12 +6,12 @@ The track is the sequence with the most records. No fix is trusted for coming fi
 import numpy as np
 import pandas as pd
 
-from schemas.findings import Finding
-from schemas.settings.track import TrackSettings
-from verification.sea.geodesy import Bools, Ints, distance_nm
-from verification.track.periods import Span
-from verification.track.tracklets import chains, reach_nm
-from verification.units import DAY_US, HOUR_US, Floats
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.sea.geodesy import Bools, Ints, distance_nm
+from aisfuel.verification.track.periods import Span
+from aisfuel.verification.track.tracklets import chains, reach_nm
+from aisfuel.verification.units import DAY_US, HOUR_US, Floats
 
 _LOOK_BACK = 1000  # tracklets
 # Hours of track that it takes to be believed, for each hour of sailing that a jump lacks.

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from schemas.settings.track import TrackSettings
-from verification.sea import geodesy
-from verification.sea.geodesy import Bools, Ints
-from verification.sea.land import sailing_mask
-from verification.sea.paths import sea_path
-from verification.track import places
-from verification.track.periods import each, ship_second, stretch
-from verification.track.records import Columns
-from verification.units import HOUR_US, Floats
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.geodesy import Bools, Ints
+from aisfuel.verification.sea.land import sailing_mask
+from aisfuel.verification.sea.paths import sea_path
+from aisfuel.verification.track import places
+from aisfuel.verification.track.periods import each, ship_second, stretch
+from aisfuel.verification.track.records import Columns
+from aisfuel.verification.units import HOUR_US, Floats
 
 _HOP_NM = 5.0  # the land mask is too coarse to route a shorter gap
 _CHECKED_AT_ONCE = 5000

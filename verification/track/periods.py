@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from verification.sea.geodesy import Bools, Ints
-from verification.units import DAY_US, SECOND_US
+from aisfuel.verification.sea.geodesy import Bools, Ints
+from aisfuel.verification.units import DAY_US, SECOND_US
 
 
 class Span(NamedTuple):

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from schemas.settings.track import TrackSettings
-from verification.sea.geodesy import NM_PER_DEG, Bools, Ints
-from verification.sea.land import near_land
-from verification.sea.ports import port_distance_nm
-from verification.units import Floats
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.sea.geodesy import NM_PER_DEG, Bools, Ints
+from aisfuel.verification.sea.land import near_land
+from aisfuel.verification.sea.ports import port_distance_nm
+from aisfuel.verification.units import Floats
 
 OPEN_SEA, COAST, NEAR_PORT, PORT = range(4)
 

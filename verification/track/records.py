@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from verification.sea.geodesy import Ints
-from verification.sql import Connection, parquet, script
-from verification.units import DAY_US
+from aisfuel.verification.sea.geodesy import Ints
+from aisfuel.verification.sql import Connection, parquet, script
+from aisfuel.verification.units import DAY_US
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from schemas.settings import Settings
-from schemas.table import Table
-from schemas.track import OUTCOMES
-from verification.sql import Connection, script
-from verification.store.tables import write_query
-from verification.track.periods import Span, each
-from verification.track.records import Columns, fetch, offer, spread_over
-from verification.track.tracklets import Fixes, find_tracklets
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.table import Table
+from aisfuel.schemas.track import OUTCOMES
+from aisfuel.verification.sql import Connection, script
+from aisfuel.verification.store.tables import write_query
+from aisfuel.verification.track.periods import Span, each
+from aisfuel.verification.track.records import Columns, fetch, offer, spread_over
+from aisfuel.verification.track.tracklets import Fixes, find_tracklets
 
 CODES = {outcome: code for code, outcome in enumerate(OUTCOMES)}
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from schemas.settings.track import TrackSettings
-from schemas.track import ACTIVITY, DAILY, FUEL, SCREENING, SUMS, VOYAGES
-from verification.sql import Connection, parquet, script
-from verification.store.tables import write_query
-from verification.track.records import Columns, fetch, offer, ship_time
-from verification.track.voyages import find_voyages
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.schemas.track import ACTIVITY, DAILY, FUEL, SCREENING, SUMS, VOYAGES
+from aisfuel.verification.sql import Connection, parquet, script
+from aisfuel.verification.store.tables import write_query
+from aisfuel.verification.track.records import Columns, fetch, offer, ship_time
+from aisfuel.verification.track.voyages import find_voyages
 
 # With no interval a ship was seen to sail nothing, but its fuel is unknown.
 _ZERO_IF_UNSEEN = [n for n in SUMS if n not in FUEL] + ["filled_cube_hours", "filled_waiting_hours"]

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from schemas.settings.track import TrackSettings
-from verification.sea.geodesy import NM_PER_DEG, Bools, Ints, distance_nm
-from verification.track.records import Columns
-from verification.units import DAY_US, HOUR_US, Floats
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.sea.geodesy import NM_PER_DEG, Bools, Ints, distance_nm
+from aisfuel.verification.track.records import Columns
+from aisfuel.verification.units import DAY_US, HOUR_US, Floats
 
 Joins = Callable[[Ints, Ints], Bools]
 

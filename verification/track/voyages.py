@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from schemas.settings.track import TrackSettings
-from verification.sea.geodesy import Ints
-from verification.sea.land import near_land
-from verification.sea.ports import nearest_port
-from verification.units import HOUR_US
+from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.sea.geodesy import Ints
+from aisfuel.verification.sea.land import near_land
+from aisfuel.verification.sea.ports import nearest_port
+from aisfuel.verification.units import HOUR_US
 
 
 class Voyages(NamedTuple):

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from schemas.settings import Settings
-from verification.fuel.iso import Ship
-from verification.fuel.iso.ship import read_curves
-from verification.sea.weather import Conditions
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.fuel.iso import Ship
+from aisfuel.verification.fuel.iso.ship import read_curves
+from aisfuel.verification.sea.weather import Conditions
 
 _ENGINE = {"estimable": True, "sfoc_g_kwh": 175.0, "engine_type": "ssd"}
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.polynomial.polynomial import polyval
 
+from aisfuel.verification.fuel.iso.hull import Hull
+from aisfuel.verification.fuel.iso.propeller import b_series
+from aisfuel.verification.fuel.iso.resistance import snnm, water, waves, wind
+from aisfuel.verification.fuel.iso.resistance.holtrop import EDITIONS
+from aisfuel.verification.units import M_S_PER_KN
 from tests.fuel.iso.ships import table
-from verification.fuel.iso import snnm, water, waves, wind
-from verification.fuel.iso.holtrop import EDITIONS
-from verification.fuel.iso.hull import Hull
-from verification.fuel.iso.propeller import b_series
-from verification.units import M_S_PER_KN
 
 
 def inputs(text):

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from schemas.register import SHIP_TYPES
-from schemas.settings import Settings
+from aisfuel.schemas.register import SHIP_TYPES
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.fuel.iso import NotCovered, ship_model
+from aisfuel.verification.fuel.iso.coefficients import rows
+from aisfuel.verification.fuel.iso.design import FAMILIES
+from aisfuel.verification.fuel.iso.resistance.wind import transverse_area_m2, wind_coefficient
 from tests.fuel.iso.ships import BULKER, CONTAINER, by_formulas, gale, sea
-from verification.fuel.iso import NotCovered, ship_model
-from verification.fuel.iso.coefficients import rows
-from verification.fuel.iso.design import FAMILIES
-from verification.fuel.iso.wind import transverse_area_m2, wind_coefficient
 
 NO_DIMENSIONS = {"lpp_m": None, "beam_m": None, "design_draught_m": None}
 

@@ -7,13 +7,13 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 from scipy.optimize import brentq
 
+from aisfuel.verification.fuel.iso.hull import Hull, froude
+from aisfuel.verification.fuel.iso.propeller import Propeller, b_series, keller_area_ratio
+from aisfuel.verification.fuel.iso.propulsion import Propulsion
+from aisfuel.verification.fuel.iso.resistance.holtrop import Holtrop1982, Holtrop1984
+from aisfuel.verification.fuel.iso.resistance.water import Water
+from aisfuel.verification.units import M_S_PER_KN
 from tests.fuel.iso.ships import table
-from verification.fuel.iso.holtrop import Holtrop1982, Holtrop1984
-from verification.fuel.iso.hull import Hull, froude
-from verification.fuel.iso.propeller import Propeller, b_series, keller_area_ratio
-from verification.fuel.iso.propulsion import Propulsion
-from verification.fuel.iso.water import Water
-from verification.units import M_S_PER_KN
 
 EXAMPLE = table("holtrop_example.csv")
 GIVEN = {

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from schemas.settings import Settings
-from schemas.track import FUEL
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.track import FUEL
+from aisfuel.verification.fuel.iso import prepare
+from aisfuel.verification.fuel.iso.ship import PARTS
+from aisfuel.verification.sea.weather import Weather
+from aisfuel.verification.sql import connect
 from tests.fuel.iso.ships import BULKER, CONTAINER, by_formulas
 from tests.sea.weather.files import TIMES, dataset, saved
-from verification.fuel.iso import prepare
-from verification.fuel.iso.ship import PARTS
-from verification.sea.weather import Weather
-from verification.sql import connect
 
 COLUMNS = [name for name in FUEL if name.startswith("iso_")]
 TUG = BULKER | {"imo": 9000039, "ship_type": "service_tug"}

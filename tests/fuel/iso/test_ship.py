@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from schemas.settings import Settings
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.fuel.iso import at_load, at_rpm, direct_power_method, ship_model
+from aisfuel.verification.fuel.iso.propeller import Propeller
+from aisfuel.verification.fuel.iso.resistance import roh2013
+from aisfuel.verification.fuel.iso.resistance.water import REFERENCE, sea_water
+from aisfuel.verification.fuel.iso.ship import PARTS, tabulated
+from aisfuel.verification.units import M_S_PER_KN
 from tests.fuel.iso.ships import BULKER, CONTAINER, by_formulas, gale, sea
-from verification.fuel.iso import at_load, at_rpm, direct_power_method, roh2013, ship_model
-from verification.fuel.iso.propeller import Propeller
-from verification.fuel.iso.ship import PARTS, tabulated
-from verification.fuel.iso.water import REFERENCE, sea_water
-from verification.units import M_S_PER_KN
 
 CALM = sea()
 TRIAL = {"trial_curve": "12:3900 14:6300 15:8000"}

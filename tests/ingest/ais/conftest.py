@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pyarrow.parquet as pq
 import pytest
 
-from schemas.settings.reading import InputSettings
-from verification.ingest.ais import ingest_ais
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.ingest.ais import ingest_ais
 
 
 @pytest.fixture

@@ -14,8 +14,11 @@ import pandas as pd
 import pytest
 import zstandard
 
-from schemas.ais import AIS
-from schemas.settings.reading import InputSettings
+from aisfuel.schemas.ais import AIS
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais import clean_rows, inspect_ais, is_ais
+from aisfuel.verification.ingest.files.paths import find_files
 from tests.ingest.ais.track import (
     CLEAN,
     FIXES,
@@ -27,9 +30,6 @@ from tests.ingest.ais.track import (
     saved,
     text,
 )
-from verification.errors import InputError
-from verification.ingest.ais import clean_rows, inspect_ais, is_ais
-from verification.ingest.files import find_files
 
 
 def zipped(**members):

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais.layouts import COLUMNS
+from aisfuel.verification.ingest.parse.headers import key
 from tests.ingest.ais.track import CLEAN, FIXES, HEADER, MMSI, RECORDS, START, saved, text
-from verification.errors import InputError
-from verification.ingest.ais.layouts import COLUMNS
-from verification.ingest.headers import key
 
 WHOLE = {
     "mmsi": MMSI,

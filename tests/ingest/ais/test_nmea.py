@@ -6,10 +6,10 @@ from datetime import timedelta
 
 import pytest
 
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais import nmea
 from tests.benchmarks.nmea import checked, log_lines, sentences
 from tests.ingest.ais.track import MMSI, START, text
-from verification.errors import InputError
-from verification.ingest.ais import nmea
 
 EPOCH = 1710286200
 FIX = {"mmsi": MMSI, "lat": -34.5, "lon": 127.25, "speed": 12, "course": 10, "heading": 11}

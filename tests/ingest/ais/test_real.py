@@ -5,10 +5,10 @@ from datetime import datetime
 
 import pytest
 
-from schemas.settings.reading import InputSettings
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.inspection import guess_kind
 from tests.benchmarks.nmea import checked
-from verification.errors import InputError
-from verification.ingest.inspection import guess_kind
 
 # Rows or lines as their sources count them, and those that hold nothing that can be read.
 ROWS = {

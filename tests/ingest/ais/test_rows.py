@@ -7,13 +7,13 @@ from datetime import date
 import duckdb
 import pytest
 
-from schemas.ais import AIS, AIS_DAYS, AIS_STATICS, UNREADABLE
-from schemas.table import sql_types
+from aisfuel.schemas.ais import AIS, AIS_DAYS, AIS_STATICS, UNREADABLE
+from aisfuel.schemas.table import sql_types
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais import lines, output, rows
+from aisfuel.verification.sql import parquet
 from tests.benchmarks.nmea import log_lines
 from tests.ingest.ais.track import CLEAN, FIXES, FORMS, HEADER, LINES, MMSI, RECORDS, text
-from verification.errors import InputError
-from verification.ingest.ais import lines, output, rows
-from verification.sql import parquet
 
 TIME = "2024-03-12 23:30"
 BAD = {

@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from aisfuel.verification.errors import InputError
 from tests.ingest.ais.track import FIXES, HEADER, MMSI, START, saved, text
-from verification.errors import InputError
 
 
 def at(*times, header=HEADER):

@@ -4,9 +4,9 @@ from textwrap import dedent
 
 import pandas as pd
 
-from schemas.settings.reading import InputSettings
-from verification.ingest.register import read_register
-from verification.ingest.reports import read_reports
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.ingest.register.reader import read_register
+from aisfuel.verification.ingest.reports import read_reports
 
 A, B, C = 9000015, 9000027, 9000039
 

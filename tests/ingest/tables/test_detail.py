@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 import pytest
 
+from aisfuel.verification.errors import InputError
 from tests.ingest.tables.files import A, B, codes, figures, periods, reports, rows
-from verification.errors import InputError
 
 YEARLY = f"imo,start_date,end_date,distance_nm,hfo_t\n{A},2024-01-01,2024-12-31,73200,7320"
 OVD = "IMO,Date_UTC,Time_UTC,Event,Time_Since_Previous_Report,Time_Elapsed_Sailing,Distance"

@@ -10,13 +10,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from schemas.settings.reading import InputSettings
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.parse.numbers import (
+    has_valid_check_digit,
+    read_duration,
+    read_number,
+)
+from aisfuel.verification.ingest.parse.times import Clock
+from aisfuel.verification.ingest.register.reader import read_register
+from aisfuel.verification.ingest.reports import read_reports
 from tests.ingest.tables.files import A, B
-from verification.errors import InputError
-from verification.ingest.numbers import has_valid_check_digit, read_duration, read_number
-from verification.ingest.register import read_register
-from verification.ingest.reports import read_reports
-from verification.ingest.times import Clock
 
 REGISTER = f"""imo,mmsi,mmsi_from,mmsi_to,name,ship_type,built,dwt,max_speed_kn,main_engine_kw,fuel
 {A},440100010,,2024-03-14,One,bulker,2010,52000,15,8000,HFO

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from schemas.settings.reading import InputSettings
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.ingest.files.paths import find_files
+from aisfuel.verification.ingest.inspection import guess_kind
 from tests.ingest.tables.files import A, write
-from verification.ingest.files import find_files
-from verification.ingest.inspection import guess_kind
 
 SHIPS = f"IMO,MMSI,Date,Engine power (PS),Speed,Fuel\n{A},440100010,2024-03-01,10000,14,soup"
 REPORTED = f"IMO,Power,From,To,MF380 (kg),Notes\n{A},8000,2024-01-01,2024-12-31,3700500,none"
@@ -82,7 +82,8 @@ def test_every_form_of_a_track_gives_the_same_rows(cli):
 
 def test_does_not_load_prefect(tmp_path):
     script = (
-        "import sys, flows.cli as c; sys.exit(c.main(sys.argv[1:]) or 'prefect' in sys.modules)"
+        "import sys, aisfuel.flows.cli.main as c; "
+        "sys.exit(c.main(sys.argv[1:]) or 'prefect' in sys.modules)"
     )
     words = [sys.executable, "-c", script, "inspect", write(tmp_path, AIS)]
     assert subprocess.run(words, capture_output=True, check=False).returncode == 0

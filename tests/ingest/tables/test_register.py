@@ -1,12 +1,12 @@
 import openpyxl
 import pytest
 
-from schemas.register import ENGINE_TYPES, SHIP_TYPES
-from schemas.settings.reading import InputSettings
+from aisfuel.schemas.register import ENGINE_TYPES, SHIP_TYPES
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.parse.vocabulary import read_type
+from aisfuel.verification.ingest.register.reader import read_register
 from tests.ingest.tables.files import A, B, C, codes, register, rows, write
-from verification.errors import InputError
-from verification.ingest.register import read_register
-from verification.ingest.vocabulary import read_type
 
 HEADER = "imo,main_engine_kw,max_speed_kn"
 SHIP = {"imo": A, "main_engine_kw": 8000, "max_speed_kn": 15}

@@ -6,11 +6,11 @@ from datetime import date, timedelta
 import openpyxl
 import pytest
 
-from schemas.settings.reading import InputSettings
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.parse.fuel_words import lexicon
+from aisfuel.verification.ingest.reports import read_reports
 from tests.ingest.tables.files import A, B, C, codes, figures, periods, reports, rows, write
-from verification.errors import InputError
-from verification.ingest.fuel_words import lexicon
-from verification.ingest.reports import read_reports
 
 KEYS = "imo,start_date,end_date"
 YEAR = f"{A},2024-01-01,2024-12-31"

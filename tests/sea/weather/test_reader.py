@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from schemas.settings.iso import IsoSettings
+from aisfuel.schemas.settings.iso import IsoSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sea.weather import Weather, storage
 from tests.sea.weather.files import LAT, LON, TIMES, dataset, saved
-from verification.errors import InputError
-from verification.sea.weather import Weather, storage
 
 NOON = "2025-03-01T12:00"
 

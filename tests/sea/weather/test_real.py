@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from verification.errors import InputError
-from verification.sea.weather import Weather
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sea.weather import Weather
 
 CMEMS = {"VHM0": ("wave_height_m", 1), "VTPK": ("wave_period_s", 1.296)}
 FILES = {

@@ -1,9 +1,9 @@
 """Main-engine fuel by ISO 15016: what this hull, at this draught, needed in that weather."""
 
-from verification.fuel.iso.design import NotCovered
-from verification.fuel.iso.forward import at_load, at_rpm, direct_power_method
-from verification.fuel.iso.model import prepare
-from verification.fuel.iso.ship import Performance, Ship, ship_model
+from aisfuel.verification.fuel.iso.design import NotCovered
+from aisfuel.verification.fuel.iso.forward import at_load, at_rpm, direct_power_method
+from aisfuel.verification.fuel.iso.model import prepare
+from aisfuel.verification.fuel.iso.ship import Performance, Ship, ship_model
 
 __all__ = [
     "NotCovered",

@@ -8,14 +8,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from schemas.settings.iso import IsoSettings
-from verification.fuel.iso import roh2013, waves
-from verification.fuel.iso.design import Design
-from verification.fuel.iso.holtrop import EDITIONS, Holtrop1982
-from verification.fuel.iso.hull import Real
-from verification.fuel.iso.propulsion import Interaction, Propulsion
-from verification.fuel.iso.snnm import snnm
-from verification.units import M_S_PER_KN, Floats
+from aisfuel.schemas.settings.iso import IsoSettings
+from aisfuel.verification.fuel.iso.design import Design
+from aisfuel.verification.fuel.iso.hull import Real
+from aisfuel.verification.fuel.iso.propulsion import Interaction, Propulsion
+from aisfuel.verification.fuel.iso.resistance import roh2013, waves
+from aisfuel.verification.fuel.iso.resistance.holtrop import EDITIONS, Holtrop1982
+from aisfuel.verification.fuel.iso.resistance.snnm import snnm
+from aisfuel.verification.units import M_S_PER_KN, Floats
 
 Edition = Literal["2015", "2002"]
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from schemas.findings import Assumption
-from schemas.settings.iso import IsoSettings
-from verification.fuel.imo4 import known
-from verification.fuel.iso.coefficients import of_family
-from verification.fuel.iso.holtrop import LENGTH_BEAM_RANGE, MAX_FROUDE
-from verification.fuel.iso.hull import Hull, Real, froude
-from verification.fuel.iso.water import REFERENCE
-from verification.fuel.iso.wind import transverse_area_m2
-from verification.units import M_S_PER_KN
+from aisfuel.schemas.findings import Assumption
+from aisfuel.schemas.settings.iso import IsoSettings
+from aisfuel.verification.fuel.imo4.model import known
+from aisfuel.verification.fuel.iso.coefficients import of_family
+from aisfuel.verification.fuel.iso.hull import Hull, Real, froude
+from aisfuel.verification.fuel.iso.resistance.holtrop import LENGTH_BEAM_RANGE, MAX_FROUDE
+from aisfuel.verification.fuel.iso.resistance.water import REFERENCE
+from aisfuel.verification.fuel.iso.resistance.wind import transverse_area_m2
+from aisfuel.verification.units import M_S_PER_KN
 
 FAMILIES = {
     "bulk_carrier": "bulk",

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verification.fuel.iso.hull import Real
-from verification.fuel.iso.ship import Performance, Ship
-from verification.sea.weather.conditions import Conditions
-from verification.units import M_S_PER_KN
+from aisfuel.verification.fuel.iso.hull import Real
+from aisfuel.verification.fuel.iso.ship import Performance, Ship
+from aisfuel.verification.sea.weather.conditions import Conditions
+from aisfuel.verification.units import M_S_PER_KN
 
 _HALVINGS = 8
 

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from verification.units import GRAVITY_M_S2
+from aisfuel.verification.units import GRAVITY_M_S2
 
 # A float, or an array of them. The formulas take either, and arrays broadcast.
 Real: TypeAlias = Any

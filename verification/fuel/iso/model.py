@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from schemas.findings import Assumption, Finding, Problem
-from schemas.settings import Settings
-from verification.fuel.iso.curves import Curves, Edition
-from verification.fuel.iso.design import NotCovered
-from verification.fuel.iso.hull import Real
-from verification.fuel.iso.ranges import describe_ranges
-from verification.fuel.iso.ship import PARTS, Ship, read_curves, tabulated
-from verification.sea.weather import Conditions, Weather
-from verification.sql import Connection, script
+from aisfuel.schemas.findings import Assumption, Finding, Problem
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.fuel.iso.curves import Curves, Edition
+from aisfuel.verification.fuel.iso.design import NotCovered
+from aisfuel.verification.fuel.iso.hull import Real
+from aisfuel.verification.fuel.iso.ranges import describe_ranges
+from aisfuel.verification.fuel.iso.ship import PARTS, Ship, read_curves, tabulated
+from aisfuel.verification.sea.weather import Conditions, Weather
+from aisfuel.verification.sql import Connection, script
 
 _RATES = (*PARTS, "load")
 _BATCH = 16_384  # legs worked on at once, which keeps their arrays in the processor's cache

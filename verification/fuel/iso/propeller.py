@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial.polynomial import polyroots, polyval
 
-from verification.fuel.iso.coefficients import rows
-from verification.fuel.iso.hull import Real
-from verification.fuel.iso.water import REFERENCE
-from verification.units import GRAVITY_M_S2, Floats
+from aisfuel.verification.fuel.iso.coefficients import rows
+from aisfuel.verification.fuel.iso.hull import Real
+from aisfuel.verification.fuel.iso.resistance.water import REFERENCE
+from aisfuel.verification.units import GRAVITY_M_S2, Floats
 
 BLADES_RANGE = 2, 7
 PITCH_RANGE = 0.5, 1.4

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schemas.settings.iso import IsoSettings
-from verification.fuel.iso.coefficients import of_family
-from verification.fuel.iso.design import Design, Particulars
-from verification.fuel.iso.holtrop import EDITIONS, Holtrop1982
-from verification.fuel.iso.hull import Real
-from verification.fuel.iso.propeller import (
+from aisfuel.schemas.settings.iso import IsoSettings
+from aisfuel.verification.fuel.iso.coefficients import of_family
+from aisfuel.verification.fuel.iso.design import Design, Particulars
+from aisfuel.verification.fuel.iso.hull import Real
+from aisfuel.verification.fuel.iso.propeller import (
     AREA_RANGE,
     BLADES_RANGE,
     PITCH_RANGE,
     Propeller,
     keller_area_ratio,
 )
-from verification.units import M_S_PER_KN
+from aisfuel.verification.fuel.iso.resistance.holtrop import EDITIONS, Holtrop1982
+from aisfuel.verification.units import M_S_PER_KN
 
 # The regressions run away for very full or very light hulls.
 _WAKE_RANGE, _DEDUCTION_RANGE = (0.0, 0.55), (0.05, 0.30)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from verification.fuel.iso import waves
-from verification.fuel.iso.curves import DRAUGHT_RANGE, Curves
-from verification.fuel.iso.hull import Real
-from verification.units import M_S_PER_KN
+from aisfuel.verification.fuel.iso.curves import DRAUGHT_RANGE, Curves
+from aisfuel.verification.fuel.iso.hull import Real
+from aisfuel.verification.fuel.iso.resistance import waves
+from aisfuel.verification.units import M_S_PER_KN
 
 
 def describe_ranges(curves: Curves) -> str:

@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schemas.findings import Assumption
-from schemas.settings import Settings
-from schemas.settings.iso import IsoSettings
-from verification.fuel.imo4 import sfc_factor
-from verification.fuel.iso import roh2013, water, waves, wind
-from verification.fuel.iso.coefficients import of_family
-from verification.fuel.iso.curves import (
+from aisfuel.schemas.findings import Assumption
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.settings.iso import IsoSettings
+from aisfuel.verification.fuel.imo4.model import sfc_factor
+from aisfuel.verification.fuel.iso.coefficients import of_family
+from aisfuel.verification.fuel.iso.curves import (
     DRAUGHT_RANGE,
     MIN_SPEED_M_S,
     Curves,
@@ -24,12 +23,13 @@ from verification.fuel.iso.curves import (
     Loading,
     TabulatedCurves,
 )
-from verification.fuel.iso.design import Design, NotCovered, Particulars, read_design
-from verification.fuel.iso.holtrop import MAX_FROUDE
-from verification.fuel.iso.hull import Real, froude, off_the_bow_deg, within
-from verification.fuel.iso.propulsion import read_propulsion
-from verification.sea.weather.conditions import Conditions
-from verification.units import M_S_PER_KN
+from aisfuel.verification.fuel.iso.design import Design, NotCovered, Particulars, read_design
+from aisfuel.verification.fuel.iso.hull import Real, froude, off_the_bow_deg, within
+from aisfuel.verification.fuel.iso.propulsion import read_propulsion
+from aisfuel.verification.fuel.iso.resistance import roh2013, water, waves, wind
+from aisfuel.verification.fuel.iso.resistance.holtrop import MAX_FROUDE
+from aisfuel.verification.sea.weather.conditions import Conditions
+from aisfuel.verification.units import M_S_PER_KN
 
 PARTS = ("calm", "current", "depth", "wind", "waves")
 

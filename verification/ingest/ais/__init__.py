@@ -1,7 +1,12 @@
 """AIS files as they arrive, to clean Parquet."""
 
-from verification.ingest.ais.inspection import AisInspection, clean_rows, inspect_ais, is_ais
-from verification.ingest.ais.reader import AisSummary, Reading, ingest_ais
+from aisfuel.verification.ingest.ais.inspection import (
+    AisInspection,
+    clean_rows,
+    inspect_ais,
+    is_ais,
+)
+from aisfuel.verification.ingest.ais.reader import AisSummary, Reading, ingest_ais
 
 __all__ = [
     "AisInspection",

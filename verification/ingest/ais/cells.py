@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from schemas.ais import AIS
-from schemas.table import units
-from verification.ingest import numbers
-from verification.ingest.ais.layouts import WORDS
-from verification.ingest.headers import key, unit_factor
+from aisfuel.schemas.ais import AIS
+from aisfuel.schemas.table import units
+from aisfuel.verification.ingest.ais.layouts import WORDS
+from aisfuel.verification.ingest.parse import numbers
+from aisfuel.verification.ingest.parse.headers import key, unit_factor
 
 _REMEMBERED = 50_000
 _LONGEST = 80

@@ -11,17 +11,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from schemas.ais import AIS, UNREADABLE
-from schemas.settings.reading import InputSettings
-from schemas.table import conform, empty
-from verification.ingest import records
-from verification.ingest.ais.layouts import FIX, candidates
-from verification.ingest.ais.output import file_of
-from verification.ingest.ais.reader import AisSummary, ingest_ais
-from verification.ingest.ais.rows import BATCH_ROWS
-from verification.ingest.ais.sources import tables
-from verification.ingest.parts import Part, open_parts
-from verification.sql import Connection, connect, parquet
+from aisfuel.schemas.ais import AIS, UNREADABLE
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.schemas.table import conform, empty
+from aisfuel.verification.ingest.ais.layouts import FIX, candidates
+from aisfuel.verification.ingest.ais.output import file_of
+from aisfuel.verification.ingest.ais.reader import AisSummary, ingest_ais
+from aisfuel.verification.ingest.ais.rows import BATCH_ROWS
+from aisfuel.verification.ingest.ais.sources import tables
+from aisfuel.verification.ingest.files import json_records as records
+from aisfuel.verification.ingest.files.parts import Part, open_parts
+from aisfuel.verification.sql import Connection, connect, parquet
 
 _MEMORY_MB = 1024
 _SHOWN = 10

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from schemas.ais import AIS
-from schemas.settings.reading import DateOrder, InputSettings
-from schemas.table import units
-from verification.ingest.headers import Column, Match, key, match_columns
+from aisfuel.schemas.ais import AIS
+from aisfuel.schemas.settings.reading import DateOrder, InputSettings
+from aisfuel.schemas.table import units
+from aisfuel.verification.ingest.parse.headers import Column, Match, key, match_columns
 
 _DATA = tomllib.loads(Path(__file__).with_name("layouts.toml").read_text(encoding="utf-8"))
 

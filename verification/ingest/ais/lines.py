@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from verification.ingest.ais.sentences import CONTENT_CHARS
-from verification.ingest.sheets import Sheet, split_line
+from aisfuel.verification.ingest.ais.sentences import CONTENT_CHARS
+from aisfuel.verification.ingest.files.sheets import Sheet, split_line
 
 _QUOTED = re.compile(rb'"[^"\n]*"')
 _MAX_LINES_IN_A_CELL = 20

@@ -3,15 +3,15 @@
 import re
 from dataclasses import dataclass
 
-from schemas.settings.reading import InputSettings
-from verification.errors import InputError
-from verification.ingest.ais import cells
-from verification.ingest.ais.cells import Field
-from verification.ingest.ais.layouts import Layout, candidates, layout_of
-from verification.ingest.ais.sources import Source
-from verification.ingest.ais.timing import Timing, choose_timing
-from verification.ingest.headers import Match, missing_columns
-from verification.sql import literal
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais import cells
+from aisfuel.verification.ingest.ais.cells import Field
+from aisfuel.verification.ingest.ais.layouts import Layout, candidates, layout_of
+from aisfuel.verification.ingest.ais.sources import Source
+from aisfuel.verification.ingest.ais.timing import Timing, choose_timing
+from aisfuel.verification.ingest.parse.headers import Match, missing_columns
+from aisfuel.verification.sql import literal
 
 POSITION_MESSAGES = (1, 2, 3, 18, 19, 27)
 STATIC_MESSAGES = (5, 24)

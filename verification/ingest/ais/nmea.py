@@ -7,7 +7,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from verification.ingest.ais import sentences
+from aisfuel.verification.ingest.ais import sentences
 
 # Below the least, starting a process costs more than it saves. The most bounds its memory.
 STRETCH_BYTES = (2 << 20, 24 << 20)

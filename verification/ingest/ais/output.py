@@ -13,12 +13,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from schemas.ais import AIS, AIS_DAYS, AIS_STATICS, UNREADABLE
-from schemas.table import Table, sql_types
-from verification.ingest.ais.plausibility import Plausibility
-from verification.ingest.ais.rows import Kind
-from verification.sql import Connection, literal, parquet
-from verification.units import DAY_US
+from aisfuel.schemas.ais import AIS, AIS_DAYS, AIS_STATICS, UNREADABLE
+from aisfuel.schemas.table import Table, sql_types
+from aisfuel.verification.ingest.ais.plausibility import Plausibility
+from aisfuel.verification.ingest.ais.rows import Kind
+from aisfuel.verification.sql import Connection, literal, parquet
+from aisfuel.verification.units import DAY_US
 
 TABLES = (AIS, AIS_STATICS, AIS_DAYS, UNREADABLE)
 ROW_GROUP_ROWS = 1 << 15

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from verification.units import EARTH_RADIUS_NM, HOUR_US, Floats
+from aisfuel.verification.units import EARTH_RADIUS_NM, HOUR_US, Floats
 
 _JUDGED_ROWS = 20_000
 _ENOUGH_STEPS = 30

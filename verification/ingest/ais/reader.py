@@ -12,20 +12,20 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from schemas.ais import UNREADABLE
-from schemas.settings.reading import DateOrder, InputSettings
-from verification.errors import InputError
-from verification.ingest.ais.cells import Field
-from verification.ingest.ais.layouts import candidates
-from verification.ingest.ais.mapping import Mapping, NotAisError, map_columns
-from verification.ingest.ais.output import Output, file_of, gather
-from verification.ingest.ais.rows import VITAL, Kind, classified
-from verification.ingest.ais.sources import Relation, Source, Workshop, sources
-from verification.ingest.ais.timing import DATE, Timing
-from verification.ingest.parts import Part, open_parts
-from verification.ingest.sheets import not_a_table, split_line
-from verification.ingest.times import ZONES, settle_order
-from verification.sql import connect, literal, parquet
+from aisfuel.schemas.ais import UNREADABLE
+from aisfuel.schemas.settings.reading import DateOrder, InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais.cells import Field
+from aisfuel.verification.ingest.ais.layouts import candidates
+from aisfuel.verification.ingest.ais.mapping import Mapping, NotAisError, map_columns
+from aisfuel.verification.ingest.ais.output import Output, file_of, gather
+from aisfuel.verification.ingest.ais.rows import VITAL, Kind, classified
+from aisfuel.verification.ingest.ais.sources import Relation, Source, Workshop, sources
+from aisfuel.verification.ingest.ais.timing import DATE, Timing
+from aisfuel.verification.ingest.files.parts import Part, open_parts
+from aisfuel.verification.ingest.files.sheets import not_a_table, split_line
+from aisfuel.verification.ingest.parse.times import ZONES, settle_order
+from aisfuel.verification.sql import connect, literal, parquet
 
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first", None: ""}
 

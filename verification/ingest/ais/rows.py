@@ -7,12 +7,12 @@ from enum import IntEnum
 
 import pyarrow as pa
 
-from schemas.ais import AIS
-from verification.ingest.ais.cells import Field
-from verification.ingest.ais.mapping import POSITION_MESSAGES, STATIC_MESSAGES, Mapping
-from verification.ingest.ais.sentences import CONTENT_CHARS
-from verification.ingest.ais.sources import Source
-from verification.sql import Connection, literal, script
+from aisfuel.schemas.ais import AIS
+from aisfuel.verification.ingest.ais.cells import Field
+from aisfuel.verification.ingest.ais.mapping import POSITION_MESSAGES, STATIC_MESSAGES, Mapping
+from aisfuel.verification.ingest.ais.sentences import CONTENT_CHARS
+from aisfuel.verification.ingest.ais.sources import Source
+from aisfuel.verification.sql import Connection, literal, script
 
 BATCH_ROWS = 1 << 17
 VITAL = ("mmsi", "time", "lat", "lon", "sog_kn")

@@ -15,14 +15,14 @@ from typing import NamedTuple
 import duckdb
 import pyarrow as pa
 
-from verification.errors import InputError
-from verification.ingest import records
-from verification.ingest.ais import lines, sentences
-from verification.ingest.ais.layouts import FIX, candidates
-from verification.ingest.ais.nmea import decode_log
-from verification.ingest.parts import Part
-from verification.ingest.sheets import Sheet, cell_text, sheets
-from verification.sql import Connection, file_literal, identifier, literal, parquet
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais import lines, sentences
+from aisfuel.verification.ingest.ais.layouts import FIX, candidates
+from aisfuel.verification.ingest.ais.nmea import decode_log
+from aisfuel.verification.ingest.files import json_records as records
+from aisfuel.verification.ingest.files.parts import Part
+from aisfuel.verification.ingest.files.sheets import Sheet, cell_text, sheets
+from aisfuel.verification.sql import Connection, file_literal, identifier, literal, parquet
 
 SAMPLE_ROWS = 200
 _MAX_JSON_SHAPES = 5000

@@ -7,15 +7,15 @@ from datetime import UTC, timedelta, tzinfo
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-from schemas.settings.reading import DateOrder, InputSettings
-from verification.errors import InputError
-from verification.ingest import times
-from verification.ingest.ais.cells import Field, cleaned
-from verification.ingest.ais.layouts import TIMES
-from verification.ingest.ais.sources import Source
-from verification.ingest.headers import Match, key, match_header
-from verification.ingest.times import Clock
-from verification.sql import literal
+from aisfuel.schemas.settings.reading import DateOrder, InputSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.ais.cells import Field, cleaned
+from aisfuel.verification.ingest.ais.layouts import TIMES
+from aisfuel.verification.ingest.ais.sources import Source
+from aisfuel.verification.ingest.parse import times
+from aisfuel.verification.ingest.parse.headers import Match, key, match_header
+from aisfuel.verification.ingest.parse.times import Clock
+from aisfuel.verification.sql import literal
 
 DATE = r"^\s*(\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d))"
 """The start of a time whose day and month need an order."""

@@ -13,21 +13,21 @@ from pathlib import Path
 
 import pandas as pd
 
-from schemas.findings import Finding, Problem
-from schemas.reported import BUNKERS, LOG, REPORTED
-from schemas.settings.reading import InputSettings
-from schemas.table import conform
-from verification.errors import InputError
-from verification.ingest.files import find_files, is_document
-from verification.ingest.reading import Reading, describe
-from verification.ingest.reports.assembly import assemble
-from verification.ingest.reports.bunkers import read_deliveries
-from verification.ingest.reports.columns import recognise, report_columns
-from verification.ingest.reports.periods import year_of
-from verification.ingest.reports.rows import read_rows
-from verification.ingest.reports.sheet import Remarks, ReportSheet, imos_named
-from verification.ingest.tables import Cells, open_cells, refuse
-from verification.ingest.vocabulary import FuelName
+from aisfuel.schemas.findings import Finding, Problem
+from aisfuel.schemas.reported import BUNKERS, LOG, REPORTED
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.schemas.table import conform
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.files.paths import find_files, is_document
+from aisfuel.verification.ingest.parse.vocabulary import FuelName
+from aisfuel.verification.ingest.reading import Reading, describe
+from aisfuel.verification.ingest.reports.assembly import assemble
+from aisfuel.verification.ingest.reports.bunkers import read_deliveries
+from aisfuel.verification.ingest.reports.columns import recognise, report_columns
+from aisfuel.verification.ingest.reports.periods import year_of
+from aisfuel.verification.ingest.reports.rows import read_rows
+from aisfuel.verification.ingest.reports.sheet import Remarks, ReportSheet, imos_named
+from aisfuel.verification.ingest.tables import Cells, open_cells, refuse
 
 __all__ = ["Reports", "read_reports"]
 

@@ -5,13 +5,13 @@ A stated report comes first, then the sum of the log, then the balance of the bu
 
 import pandas as pd
 
-from schemas.findings import Finding
-from verification.ingest.reports.bunkers import balances, gather_bunkers, note_half_balances
-from verification.ingest.reports.columns import OTHER_FUEL
-from verification.ingest.reports.logs import covered, is_detail, summed, tidy_log
-from verification.ingest.reports.periods import DAY, TICK
-from verification.ingest.reports.sheet import Remarks
-from verification.ingest.reports.sums import FUEL_COLUMNS, present, total
+from aisfuel.schemas.findings import Finding
+from aisfuel.verification.ingest.reports.bunkers import balances, gather_bunkers, note_half_balances
+from aisfuel.verification.ingest.reports.columns import OTHER_FUEL
+from aisfuel.verification.ingest.reports.logs import covered, is_detail, summed, tidy_log
+from aisfuel.verification.ingest.reports.periods import DAY, TICK
+from aisfuel.verification.ingest.reports.sheet import Remarks
+from aisfuel.verification.ingest.reports.sums import FUEL_COLUMNS, present, total
 
 _NO_ROWS = {
     "imo": "Int64",

@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from schemas.findings import Finding
-from schemas.fuels import FUELS
-from schemas.reported import BUNKERS
-from verification.ingest.reports.masses import read_masses
-from verification.ingest.reports.periods import DAY, TICK
-from verification.ingest.reports.sheet import Remarks, ReportSheet
-from verification.ingest.reports.sums import present
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.reported import BUNKERS
+from aisfuel.verification.ingest.reports.masses import read_masses
+from aisfuel.verification.ingest.reports.periods import DAY, TICK
+from aisfuel.verification.ingest.reports.sheet import Remarks, ReportSheet
+from aisfuel.verification.ingest.reports.sums import present
 
 # What a row's words make it. The first that fits decides.
 _KINDS = {

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from functools import cache
 
-from schemas.reported import REPORTED
-from schemas.settings.reading import InputSettings
-from schemas.table import units
-from verification.ingest.fuel_words import lexicon
-from verification.ingest.headers import Column, Kind, match_columns
-from verification.ingest.register import register_columns
-from verification.ingest.vocabulary import words
+from aisfuel.schemas.reported import REPORTED
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.schemas.table import units
+from aisfuel.verification.ingest.parse.fuel_words import lexicon
+from aisfuel.verification.ingest.parse.headers import Column, Kind, match_columns
+from aisfuel.verification.ingest.parse.vocabulary import words
+from aisfuel.verification.ingest.register.reader import register_columns
 
 MOMENTS = ("start_date", "start_time", "end_date", "end_time", "date", "time", "delivery_date")
 SPANS = ("period", "month", "year")

@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-from schemas.fuels import FUELS
-from verification.ingest import numbers
-from verification.ingest.fuel_words import Phrase, lexicon, name_the_fuel
-from verification.ingest.headers import Column, Match, key
-from verification.ingest.tables import Cells
-from verification.ingest.vocabulary import FuelName
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.verification.ingest.parse import numbers
+from aisfuel.verification.ingest.parse.fuel_words import Phrase, lexicon, name_the_fuel
+from aisfuel.verification.ingest.parse.headers import Column, Match, key
+from aisfuel.verification.ingest.parse.vocabulary import FuelName
+from aisfuel.verification.ingest.tables import Cells
 
 _ROLES = ("type", "burnt", "opening", "closing", "offloaded", "delivery", "stock", "note")
 # Names too short or too common to mark a header as fuel by themselves.

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from schemas.findings import Finding
-from schemas.fuels import FUELS
-from verification.ingest.reports.columns import EXTRA_SUMS, TRAVEL
-from verification.ingest.reports.periods import DAY, TICK, year_of
-from verification.ingest.reports.sheet import ASK_FOR_CORRECTION, Remarks
-from verification.ingest.reports.sums import FUEL_COLUMNS, add_up, differ, present, total
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.verification.ingest.reports.columns import EXTRA_SUMS, TRAVEL
+from aisfuel.verification.ingest.reports.periods import DAY, TICK, year_of
+from aisfuel.verification.ingest.reports.sheet import ASK_FOR_CORRECTION, Remarks
+from aisfuel.verification.ingest.reports.sums import FUEL_COLUMNS, add_up, differ, present, total
 
 _MOST_REPORTS = 12  # in a year and a sheet; more are days or voyages
 _CLOCK_CHANGE = pd.Timedelta(minutes=90)

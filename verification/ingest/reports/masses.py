@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from schemas.fuels import FUELS
-from verification.ingest import numbers
-from verification.ingest.fuel_words import lexicon
-from verification.ingest.headers import unit_factor
-from verification.ingest.reports.fuel_columns import FuelColumn
-from verification.ingest.tables import Cells
-from verification.ingest.vocabulary import FuelName
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.verification.ingest.parse import numbers
+from aisfuel.verification.ingest.parse.fuel_words import lexicon
+from aisfuel.verification.ingest.parse.headers import unit_factor
+from aisfuel.verification.ingest.parse.vocabulary import FuelName
+from aisfuel.verification.ingest.reports.fuel_columns import FuelColumn
+from aisfuel.verification.ingest.tables import Cells
 
 # Blank elsewhere; here they would make the ship's total smaller.
 _NOT_KNOWN = ("unknown", "undefined", "not available", "#n/a")

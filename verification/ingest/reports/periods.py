@@ -9,11 +9,11 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 import pandas as pd
 
-from verification.ingest import numbers
-from verification.ingest.headers import Match
-from verification.ingest.reports.columns import MOMENTS, SPANS
-from verification.ingest.tables import Cells
-from verification.ingest.times import EPOCH, Clock, has_time_of_day, settle_order
+from aisfuel.verification.ingest.parse import numbers
+from aisfuel.verification.ingest.parse.headers import Match
+from aisfuel.verification.ingest.parse.times import EPOCH, Clock, has_time_of_day, settle_order
+from aisfuel.verification.ingest.reports.columns import MOMENTS, SPANS
+from aisfuel.verification.ingest.tables import Cells
 
 DAY = pd.Timedelta(days=1).as_unit("us")
 TICK = pd.Timedelta(1, "us").as_unit("us")

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from schemas.findings import Finding, Problem
-from schemas.fuels import FUELS
-from schemas.reported import FUEL_TOTALS
-from verification.errors import InputError
-from verification.ingest.reports.columns import EXTRA_SUMS, EXTRAS, OTHER_FUEL, TRAVEL
-from verification.ingest.reports.fuel_columns import holds_figures
-from verification.ingest.reports.masses import Notes, read_masses, read_tonnes
-from verification.ingest.reports.periods import DAY, year_of
-from verification.ingest.reports.sheet import ASK_FOR_CORRECTION, Remarks, ReportSheet
-from verification.ingest.reports.sums import add_up, differ, present, total, with_totals
+from aisfuel.schemas.findings import Finding, Problem
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.reported import FUEL_TOTALS
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.reports.columns import EXTRA_SUMS, EXTRAS, OTHER_FUEL, TRAVEL
+from aisfuel.verification.ingest.reports.fuel_columns import holds_figures
+from aisfuel.verification.ingest.reports.masses import Notes, read_masses, read_tonnes
+from aisfuel.verification.ingest.reports.periods import DAY, year_of
+from aisfuel.verification.ingest.reports.sheet import ASK_FOR_CORRECTION, Remarks, ReportSheet
+from aisfuel.verification.ingest.reports.sums import add_up, differ, present, total, with_totals
 
 _PERIOD = ("imo", "start_time", "end_time", "event")
 _METHODS = {"1": "bunker delivery notes", "2": "flow meters", "3": "tank monitoring"}

@@ -11,17 +11,21 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from schemas.findings import Finding, Problem
-from schemas.fuels import FUELS
-from verification.errors import InputError
-from verification.ingest import numbers
-from verification.ingest.headers import key, match_columns, missing_columns
-from verification.ingest.register import register_columns
-from verification.ingest.reports.columns import TRAVEL
-from verification.ingest.reports.fuel_columns import FuelColumn, find_fuel_columns, holds_figures
-from verification.ingest.reports.periods import Calendar
-from verification.ingest.tables import Cells
-from verification.ingest.vocabulary import TOTAL
+from aisfuel.schemas.findings import Finding, Problem
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.parse import numbers
+from aisfuel.verification.ingest.parse.headers import key, match_columns, missing_columns
+from aisfuel.verification.ingest.parse.vocabulary import TOTAL
+from aisfuel.verification.ingest.register.reader import register_columns
+from aisfuel.verification.ingest.reports.columns import TRAVEL
+from aisfuel.verification.ingest.reports.fuel_columns import (
+    FuelColumn,
+    find_fuel_columns,
+    holds_figures,
+)
+from aisfuel.verification.ingest.reports.periods import Calendar
+from aisfuel.verification.ingest.tables import Cells
 
 ASK_FOR_CORRECTION = "A corrected report, with the summary of collected data."
 

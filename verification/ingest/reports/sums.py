@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from schemas.fuels import CONSUMERS, FUELS
-from schemas.reported import FUEL_PARTS, FUEL_TOTALS
-from verification.ingest.reports.columns import EXTRA_SUMS, OTHER_FUEL, TRAVEL
+from aisfuel.schemas.fuels import CONSUMERS, FUELS
+from aisfuel.schemas.reported import FUEL_PARTS, FUEL_TOTALS
+from aisfuel.verification.ingest.reports.columns import EXTRA_SUMS, OTHER_FUEL, TRAVEL
 
 FUEL_COLUMNS = (*FUEL_TOTALS, *FUEL_PARTS)
 _DECIMALS = 9  # so that 0.1 + 0.2 t is 0.3 t, in whatever order the rows stand

@@ -1,6 +1,6 @@
 """Wind, waves, current, water and depth from NetCDF and GRIB files."""
 
-from verification.sea.weather.conditions import Conditions
-from verification.sea.weather.sampling import Weather
+from aisfuel.verification.sea.weather.conditions import Conditions
+from aisfuel.verification.sea.weather.sampling import Weather
 
 __all__ = ["Conditions", "Weather"]

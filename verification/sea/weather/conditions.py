@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import numpy.typing as npt
 
-from verification.units import Floats
+from aisfuel.verification.units import Floats
 
 _UNKNOWN: Any = np.float64("nan")
 

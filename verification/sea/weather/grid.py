@@ -6,7 +6,7 @@ from typing import NamedTuple, Self, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from verification.units import Floats
+from aisfuel.verification.units import Floats
 
 Ints: TypeAlias = npt.NDArray[np.intp]
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from verification.errors import InputError
-from verification.sea.weather.conditions import wind_at_10_m
-from verification.sea.weather.storage import VERSION, File, Source, datasets
-from verification.sea.weather.variables import LENGTH, Meaning, plain_units, recognise
-from verification.units import Floats
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sea.weather.conditions import wind_at_10_m
+from aisfuel.verification.sea.weather.storage import VERSION, File, Source, datasets
+from aisfuel.verification.sea.weather.variables import LENGTH, Meaning, plain_units, recognise
+from aisfuel.verification.units import Floats
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from schemas.settings.iso import IsoSettings
-from verification.sea.weather.grid import Axis, Bracket, Ints
-from verification.sea.weather.index import Entry
-from verification.sea.weather.storage import Source, tiles
-from verification.units import Floats
+from aisfuel.schemas.settings.iso import IsoSettings
+from aisfuel.verification.sea.weather.grid import Axis, Bracket, Ints
+from aisfuel.verification.sea.weather.index import Entry
+from aisfuel.verification.sea.weather.storage import Source, tiles
+from aisfuel.verification.units import Floats
 
 
 class Stencil(NamedTuple):

@@ -8,16 +8,16 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from schemas.findings import Problem
-from schemas.settings.iso import IsoSettings
-from verification.errors import InputError
-from verification.ingest.files import find_files
-from verification.sea.weather.conditions import Conditions
-from verification.sea.weather.index import index_file
-from verification.sea.weather.layers import Geometry, Stencil, build_layers
-from verification.sea.weather.storage import File, close_files
-from verification.sea.weather.variables import FIELDS
-from verification.units import Floats
+from aisfuel.schemas.findings import Problem
+from aisfuel.schemas.settings.iso import IsoSettings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.files.paths import find_files
+from aisfuel.verification.sea.weather.conditions import Conditions
+from aisfuel.verification.sea.weather.index import index_file
+from aisfuel.verification.sea.weather.layers import Geometry, Stencil, build_layers
+from aisfuel.verification.sea.weather.storage import File, close_files
+from aisfuel.verification.sea.weather.variables import FIELDS
+from aisfuel.verification.units import Floats
 
 _BATCH = 20_000  # points interpolated at once, which bounds the memory for their stencils
 

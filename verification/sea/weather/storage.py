@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 import numpy as np
 import numpy.typing as npt
 
-from verification.errors import InputError
-from verification.sea.weather.variables import FIELDS
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.sea.weather.variables import FIELDS
 
 if TYPE_CHECKING:
     import xarray as xr

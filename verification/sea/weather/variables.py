@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from verification.errors import InputError
-from verification.units import M_S_PER_KN
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.units import M_S_PER_KN
 
 
 class Field(NamedTuple):

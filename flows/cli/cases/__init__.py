@@ -1,0 +1,1 @@
+"""Commands for the verifier's work on a ship-year."""

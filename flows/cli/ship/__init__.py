@@ -1,0 +1,1 @@
+"""Commands that analyse one ship: routes and onboard logs."""

@@ -1,0 +1,1 @@
+"""Commands that query and look after the store."""

@@ -1,0 +1,1 @@
+"""What people did about a ship-year. Records are only ever added."""

@@ -1,0 +1,1 @@
+"""The fuel model of the Fourth IMO GHG Study."""

@@ -1,0 +1,1 @@
+"""Resistance in calm water, wind and waves."""

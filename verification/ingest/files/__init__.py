@@ -1,0 +1,1 @@
+"""Opening files: archives, text, sheets and JSON."""

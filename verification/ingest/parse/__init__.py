@@ -1,0 +1,1 @@
+"""Numbers, times, headers and names as people and programs write them."""

@@ -1,0 +1,1 @@
+"""Other ship-years: the user's file of peers, and EU MRV."""

@@ -1,0 +1,235 @@
+"""Read the ship register.
+
+A particular that cannot be read is left blank, with a finding for its ship. A row that cannot be
+tied to a ship is left out, with a problem. Neither stops the run.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from aisfuel.schemas.findings import Finding, Problem
+from aisfuel.schemas.register import MMSIS, PARTICULARS, REGISTER
+from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.schemas.table import conform, sql_types, units
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.parse import numbers
+from aisfuel.verification.ingest.parse.fuel_words import lexicon
+from aisfuel.verification.ingest.parse.headers import Column, Kind, match_columns, missing_columns
+from aisfuel.verification.ingest.parse.vocabulary import TOTAL, read_type, words
+from aisfuel.verification.ingest.reading import Reading, describe
+from aisfuel.verification.ingest.tables import Cells, open_cells, refuse
+
+_SPEEDS = ("max_speed_kn", "service_speed_kn")
+_LARGE = ("gt", "dwt", "main_engine_kw")
+# These change with an MMSI, so a ship's rows may differ in them. The latest row counts.
+_LABELS = ("name", "company", "call_sign", "port_of_registry")
+_GARBLED = re.compile("\ufffd|[À-ÿ]{4}")  # as text in another code page comes out
+_FIGURE = r"[\d.,' x+]+\D{0,6}"
+_REQUEST = "The ship's particulars, to correct the register"
+
+
+@dataclass(frozen=True)
+class Register:
+    ships: pd.DataFrame
+    mmsis: pd.DataFrame
+    findings: list[Finding]
+    problems: list[Problem]
+    readings: list[Reading] = field(default_factory=list)
+
+
+@cache
+def register_columns() -> tuple[Column, ...]:
+    kinds: dict[str, Kind] = {"DOUBLE": "number", "BIGINT": "integer", "DATE": "date"}
+    own: dict[str, Kind] = {"imo": "imo", "mmsi": "mmsi", "built": "text"}
+    headers, unit = words("register_headers"), units(REGISTER) | {"gt": "t", "nt": "t"}
+    return tuple(
+        Column(
+            name,
+            own.get(name) or kinds.get(sql, "text"),
+            tuple(headers[name].split("|")) if name in headers else (),
+            unit.get(name, ""),
+            large=name in _LARGE,
+        )
+        for name, sql in (sql_types(MMSIS) | sql_types(REGISTER)).items()
+    )
+
+
+def read_register(path: Path, settings: InputSettings) -> Register:
+    """The ships in `path`: in a workbook, those of every sheet that has a register's columns."""
+    sheets, others = _sheets(path, settings)
+    frames, findings = [], []
+    problems = [problem for cells in sheets for problem in _drop_rows_without_ship(cells)]
+    for cells in sheets:
+        frame = _typed(cells)
+        frames.append(frame)
+        imos = frame["imo"].dropna().to_dict() if cells.faults else {}
+        findings += [
+            Finding(
+                imos[f.row], "unreadable_particular", "note", f"{f}. It was not used.", _REQUEST
+            )
+            for f in cells.faults
+            if f.row in imos
+        ]
+        findings += _mistyped(cells, frame["imo"].dropna())
+    faults = [fault for cells in sheets for fault in cells.faults]
+    problems += [
+        Problem("ship_without_imo", f"{fault}. The ship is not checked.")
+        for fault in faults
+        if fault.column == "imo"
+    ]
+    rows = pd.concat(frames, ignore_index=True).dropna(subset="imo")
+    if rows.empty:
+        refuse(faults)
+        raise InputError(f"{path}: the register has no ships. Add a row for each ship.")
+    problems += _ships_left_out(others, set(rows["imo"]))
+    ships, conflicts = _one_row_a_ship(rows)
+    mmsis = rows[rows["mmsi"].notna()].filter(list(MMSIS.columns)).drop_duplicates()
+    return Register(
+        conform(ships, REGISTER),
+        conform(mmsis.sort_values(list(MMSIS.columns)), MMSIS),
+        findings + conflicts,
+        problems,
+        [describe(cells, "register") for cells in sheets],
+    )
+
+
+def _sheets(path: Path, settings: InputSettings) -> tuple[list[Cells], list[Cells]]:
+    """The sheets that have a register's columns, and the others."""
+    columns, own = register_columns(), settings.for_file(path)
+
+    def recognise(headers: Sequence[str]) -> int:
+        return len(match_columns(headers, columns, own))
+
+    found = [Cells(*pair, columns) for pair in open_cells(path, settings, recognise)]
+    if not found:
+        raise InputError(f"{path}: the file is empty. It needs a header and a row for each ship.")
+    if usable := [cells for cells in found if not _missing(cells)]:
+        return usable, [cells for cells in found if _missing(cells)]
+    best = max(found, key=lambda cells: len(cells.matches))
+    raise missing_columns(best.name, _missing(best), best.sheet.headers)
+
+
+def _missing(cells: Cells) -> list[str]:
+    missing = [name for name in ("imo", "main_engine_kw") if name not in cells.matches]
+    return missing + [" or ".join(_SPEEDS)] * cells.matches.keys().isdisjoint(_SPEEDS)
+
+
+def _mistyped(cells: Cells, imos: "pd.Series[int]") -> Iterator[Finding]:
+    """Such a ship stays, under the number as typed, so that the fleet's list is whole."""
+    for row, imo in imos.drop_duplicates().items():
+        if cells.settings.imo_check_digit and not numbers.has_valid_check_digit(imo):
+            message = (
+                f"{cells.name}, row {row}: {imo} fails the check digit of an IMO number. Correct "
+                "the mistyped digit; the ship's report and AIS may stand under its true number."
+            )
+            yield Finding(imo, "imo_mistyped", "note", message)
+
+
+def _ships_left_out(sheets: list[Cells], imos: set[int]) -> Iterator[Problem]:
+    for cells in sheets:
+        if others := set(cells.column("imo").dropna()) - imos:
+            message = (
+                f"{cells.name} is not read as a register, having no {', '.join(_missing(cells))}. "
+                f"Its ships, such as {min(others)}, are in no other sheet."
+            )
+            yield Problem("sheet_not_read", message)
+
+
+def _drop_rows_without_ship(cells: Cells) -> Iterator[Problem]:
+    """Totals and footnotes go in silence; a ship without an IMO number does not."""
+    imo = cells.text[cells.matches["imo"].position]
+    suspects = cells.text[~imo.str.contains(r"\d{3}") | (imo.str.len() > 20)]
+    dropped, unnumbered = [], []
+    for row, texts in zip(suspects.index, suspects.to_numpy().tolist(), strict=True):
+        filled = [text for text in texts if text]
+        if len(filled) == 1 or any(map(TOTAL.fullmatch, filled[:2])):
+            dropped.append(row)
+        elif numbers.is_blank(imo[row]) or imo[row] == "0":
+            unnumbered.append(row)
+    cells.text = cells.text.drop(index=dropped + unnumbered)
+    cells.faults = [fault for fault in cells.faults if fault.row in cells.text.index]
+    if unnumbered:
+        rows = ", ".join(map(str, unnumbered[:20])) + " and more" * (len(unnumbered) > 20)
+        message = f"{cells.name}: no IMO number in row {rows}. Such a ship is not checked."
+        yield Problem("ship_without_imo", message)
+
+
+def _typed(cells: Cells) -> pd.DataFrame:
+    """The columns that the sheet has, with what cannot be trusted left blank."""
+    shifted = [fault.row for fault in cells.faults]
+    for name, matches in cells.candidates.items():
+        if len(matches) > 1 and matches[0].column.kind == "number" and matches[0].rank > 0:
+            # `Main engine` may hold the maker's name, with the power under `kW`.
+            numeric = (m for m in matches if cells.text[m.position].str.fullmatch(_FIGURE).any())
+            cells.matches[name] = next(numeric, matches[0])
+    parsers: dict[str, Callable[[str], Any]] = {
+        "imo": numbers.read_imo,
+        "built": _read_year,
+        "ship_type": partial(read_type, "ship_type"),
+        "engine_type": partial(read_type, "engine_type"),
+        "main_fuel": partial(_read_fuel, cells),
+        "aux_fuel": partial(_read_fuel, cells),
+    }
+    columns = {
+        name: cells.read(match, parsers[name], "Int64" if name in ("imo", "built") else "str")
+        if name in parsers
+        else cells.column(name)
+        for name, match in cells.matches.items()
+    }
+    columns |= {name: cells.column(name) for name in MMSIS.columns if name not in columns}
+    frame = pd.DataFrame(columns)
+    if match := cells.matches.get("name"):
+        problem = "{} looks garbled; set `encoding` under [input] in aisfuel.toml"
+        cells.refuse_cells(match, lambda name: bool(_GARBLED.search(name)), problem)
+        frame.loc[[fault.row for fault in cells.faults if fault.column == "name"], "name"] = None
+    for row in frame.index[frame["mmsi_from"] > frame["mmsi_to"]]:
+        cells.fault(row, cells.matches["mmsi_to"], "is before the MMSI's first day")
+    # Without its dates, an MMSI would claim another ship's records.
+    undated = [fault.row for fault in cells.faults if fault.column in ("mmsi_from", "mmsi_to")]
+    frame["mmsi"] = frame["mmsi"].mask(frame.index.isin(undated))
+    if shifted:  # no cell of a row with too many can be trusted to stand under its header
+        frame.loc[shifted, frame.columns != "imo"] = None
+    cells.faults.sort(key=lambda fault: fault.row)
+    return frame
+
+
+def _read_year(text: str) -> int:
+    """From a year, or a date of build in any order."""
+    if year := re.search(r"(?<!\d)(1\W?[89]\d\d|2\W?0\d\d)(?:\d\d){0,2}(?!\d)", text):
+        return int(re.sub(r"\D", "", year[1]))
+    raise ValueError("is not a year such as 2010")
+
+
+def _read_fuel(cells: Cells, text: str) -> str | None:
+    """Blank for a choice such as HFO/MGO, which the ship's report then settles."""
+    known = lexicon(cells.settings.fuels)
+    phrase = known.parse(text)
+    if phrase.whole and len(phrase.all("name")) > 1 and phrase.fuel and not phrase.fuel.fuel:
+        return None
+    return known.fuel(text).fuel
+
+
+def _one_row_a_ship(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
+    """A ship has a row for each MMSI. A particular on which they disagree is left blank."""
+    names = [name for name in PARTICULARS if name in rows]
+    if rows["imo"].is_unique:
+        return rows.sort_values("imo"), []
+    labels = [name for name in _LABELS if name in rows]
+    by_ship = rows.sort_values(["mmsi_from", *labels], na_position="first").groupby("imo")[names]
+    ships, findings = by_ship.last(), []
+    disputed = by_ship.nunique().drop(columns=labels) > 1
+    for name in disputed.columns[disputed.any()]:
+        given = rows[rows["imo"].isin(disputed.index[disputed[name]])].groupby("imo")[name]
+        for imo, values in given:
+            listed = " and ".join(map(str, sorted(values.dropna().unique())))
+            message = f"The register's rows give `{name}` as {listed}. None was used."
+            finding = Finding(int(str(imo)), "conflicting_particulars", "note", message, _REQUEST)
+            findings.append(finding)
+        ships[name] = ships[name].mask(disputed[name])
+    return ships.reset_index(), findings

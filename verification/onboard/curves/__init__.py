@@ -1,0 +1,1 @@
+"""Fuel-speed curves learned from a log (Fam et al.)."""

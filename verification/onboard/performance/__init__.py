@@ -1,0 +1,1 @@
+"""Speed loss by ISO 19030 and the MISO model."""

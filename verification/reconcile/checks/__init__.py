@@ -1,0 +1,1 @@
+"""Checks of a report against AIS, itself and other reports."""

@@ -1,0 +1,1 @@
+"""CO2 and the carbon intensity indicator (CII)."""

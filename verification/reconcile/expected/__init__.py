@@ -1,0 +1,1 @@
+"""The fuel that a ship should have reported, and its range."""

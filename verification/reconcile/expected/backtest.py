@@ -1,0 +1,134 @@
+"""How well the expected fuel and its range do on ship-years whose fuel is known."""
+
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.peers.ship_years import read_ship_year_table, read_ship_years
+from aisfuel.verification.reconcile.expected.calibration import calibrate
+from aisfuel.verification.store.layout import replacing
+
+EXPECTED = ["expected_fuel_t", "expected_low_t", "expected_high_t"]
+
+
+class Measure(NamedTuple):
+    measure: str
+    value: float
+    meaning: str
+
+
+class Backtest(NamedTuple):
+    measures: list[Measure]
+    warnings: list[str]
+
+
+def backtest(
+    path: Path, settings: Settings, *, fit: Path | None = None, out: Path | None = None
+) -> Backtest:
+    """Predict each row of `path` from the other ships in `fit`, or else in `path` itself."""
+    if out and out.exists() and any(file and out.samefile(file) for file in (path, fit)):
+        raise InputError(f"{out} is an input. Give --out another name.")
+    table = read_ship_year_table(path, settings.input, with_fuel=fit is None)
+    peers = read_ship_years(fit, settings.input) if fit else table.frame
+    rows = calibrate(table.frame, peers, settings)
+    if out:
+        _write(table.text, rows, out)
+    measures = [
+        Measure("ship_years", len(rows), "rows read"),
+        Measure("calibrated", int(rows["calibrated"].sum()), "rows with enough peers"),
+    ]
+    known = (rows["reported_fuel_t"] > 0) & rows["usable_as_peer"].fillna(True)
+    scored = known & (rows["expected_fuel_t"] > 0)
+    if scored.any():
+        measures += _accuracy(rows[scored])
+    if (scored & rows["calibrated"]).any():
+        measures += _contaminated(table.frame[scored], peers, rows[scored], settings)
+    rounded = [m._replace(value=round(m.value, 2)) for m in measures]
+    return Backtest(rounded, list(_warnings(table.frame, rows, settings)))
+
+
+def _percent(values: "pd.Series[float] | pd.Series[bool]") -> float:
+    return 100 * float(values.mean())
+
+
+def _errors(rows: pd.DataFrame, estimate: str = "expected_fuel_t") -> "pd.Series[float]":
+    return (rows[estimate] / rows["reported_fuel_t"] - 1).abs()
+
+
+def _accuracy(rows: pd.DataFrame) -> list[Measure]:
+    fuel_t, low_t, high_t = (rows[name] for name in ("reported_fuel_t", *EXPECTED[1:]))
+    offset = float((fuel_t / rows["physics_t"]).median()) - 1
+    measures = [
+        ("scored", len(rows), "rows with a known fuel, each predicted without its own ship"),
+        ("mean_error_percent", _percent(_errors(rows)), "mean of |expected / reported - 1|"),
+        ("median_error_percent", 100 * float(_errors(rows).median()), "its median"),
+        ("physics_error_percent", _percent(_errors(rows, "physics_t")), "its mean without peers"),
+        ("fleet_offset_percent", 100 * offset, "median of reported / physics - 1"),
+        ("inside_range_percent", _percent(fuel_t.between(low_t, high_t)), "reports in the range"),
+        ("below_range_percent", _percent(fuel_t < low_t), "reports below it"),
+        ("above_range_percent", _percent(fuel_t > high_t), "reports above it"),
+    ]
+    for cut in (10, 20, 30):
+        caught = _percent(fuel_t * (1 - cut / 100) < low_t)
+        measures.append((f"caught_{cut}_percent", caught, f"below it if understated by {cut}%"))
+    return [Measure(*measure) for measure in measures]
+
+
+def _contaminated(
+    targets: pd.DataFrame, peers: pd.DataFrame, clean: pd.DataFrame, settings: Settings
+) -> list[Measure]:
+    """The same again, with a tenth of the peers understating by 30%."""
+    ships = sorted(set(peers["ship_id"]), key=lambda ship: (zlib.crc32(ship[::-1].encode()), ship))
+    cheats = ships[: round(len(ships) / 10)]
+    honest = ~targets["ship_id"].isin(cheats)
+    if not honest.any():
+        return []
+    fuel_t = peers["reported_fuel_t"]
+    tainted = peers.assign(reported_fuel_t=fuel_t.mask(peers["ship_id"].isin(cheats), 0.7 * fuel_t))
+    rows = calibrate(targets[honest], tainted, settings)
+    growth = _percent(_errors(rows)) - _percent(_errors(clean[honest]))
+    caught = _percent(0.7 * rows["reported_fuel_t"] < rows["expected_low_t"])
+    return [
+        Measure(
+            "tainted_error_growth",
+            growth,
+            "points of error added to the others if a tenth of the peers understate by 30%",
+        ),
+        Measure("tainted_caught_30_percent", caught, "30% understatements caught with those peers"),
+    ]
+
+
+def _warnings(given: pd.DataFrame, rows: pd.DataFrame, settings: Settings) -> Iterator[str]:
+    rules = settings.verdict
+    blank = ~(rows["expected_fuel_t"] > 0)
+    drive = ["main_engine_kw", "service_speed_kn"]
+    said = {
+        "lack the power, speed or activity for any estimate": blank,
+        f"rest on physics alone: calibration needs {rules.min_peers} other ships, "
+        f"{rules.min_peers_of_type} of the same type, and {rules.peer_min_sea_hours:g} h at sea": (
+            ~rows["calibrated"] & ~blank
+        ),
+        "have a blank or absurd power or speed; the usual one for the type and size was used": (
+            (rows[drive] != given[drive]).any(axis=1) & ~blank
+        ),
+    }
+    for what, which in said.items():
+        if count := int(which.sum()):
+            ships = ", ".join(rows.loc[which, "ship_id"].head(3)) + ", ..." * (count > 3)
+            yield f"{count:,} of {len(rows):,} rows ({ships}) {what}."
+
+
+def _write(text: pd.DataFrame, rows: pd.DataFrame, out: Path) -> None:
+    """The file's own cells, with the three columns added or replaced."""
+    cells = text.drop(columns=EXPECTED, errors="ignore").reset_index(drop=True)
+    # A spreadsheet would run such text as a formula.
+    cells = cells.replace(r"^([=@]|[+-][^\d.]|[+-].*[^\d.,eE+-])", r"'\1", regex=True)
+    cells = cells.rename(columns=lambda name: f"'{name}" if name[:1] in set("=@+-") else name)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(out) as work:
+        cells.join(rows[EXPECTED].round(3)).to_csv(work, index=False, lineterminator="\n")

@@ -1,0 +1,234 @@
+"""The fuel that a ship should have reported, and the range around it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.settings.verdict import VerdictSettings
+from aisfuel.verification.reconcile.account import Account, draw_up
+from aisfuel.verification.reconcile.case import Case, known, or_zero, ratio
+from aisfuel.verification.reconcile.expected.calibration import physics_range
+from aisfuel.verification.reconcile.words import amount
+
+# Fourth IMO GHG Study: the efficiencies by which it allows for fouling and for weather.
+FOULING_EFFICIENCY = 0.917
+WEATHER_EFFICIENCY = 0.867
+
+_MODELS = {
+    "imo4": "IMO4",
+    "iso15016": "ISO 15016:2015",
+    "iso15016-2002": "ISO 15016:2002",
+    "learned": "the ship's learned curves",
+}
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """For the whole ship, in tonnes of its main fuel. NaN where there is no estimate."""
+
+    method: str
+    basis: str
+    physics_t: float = math.nan
+    fuel_t: float = math.nan
+    low_t: float = math.nan
+    high_t: float = math.nan
+
+
+def aux_boiler_t(case: Case) -> float:
+    activity = case.activity
+    return float(activity["imo4_aux_fuel_t"] * case.aux_to_main + activity["imo4_boiler_fuel_t"])
+
+
+def imo4_t(case: Case) -> float:
+    return float(case.activity["imo4_main_fuel_t"] + aux_boiler_t(case))
+
+
+def weather_share(case: Case) -> float:
+    """Share of the hours under way for which ISO 15016 had weather."""
+    hours = ratio(case.activity["iso_weather_hours"], case.activity["underway_hours"])
+    return min(or_zero(hours), 1.0)
+
+
+def iso_t(case: Case) -> float:
+    """ISO 15016 knows a clean hull and only the weather it was given: IMO4's margins fill in."""
+    share = weather_share(case)
+    margin = share + (1 - share) / WEATHER_EFFICIENCY
+    if not known(case.ship["speed_loss_percent"]):  # a measured loss is in the estimate already
+        margin /= FOULING_EFFICIENCY
+    return float(case.activity["iso_fuel_t"] * margin + aux_boiler_t(case))
+
+
+def weather_t(case: Case, settings: VerdictSettings) -> float:
+    """`iso_t`, or NaN where it had too little weather to improve on IMO4."""
+    share = weather_share(case)
+    return iso_t(case) if share > 0 and share >= settings.min_weather_share else math.nan
+
+
+def expect(case: Case, account: Account, settings: Settings) -> tuple[Expectation, list[Finding]]:
+    """The expectation by the run's method, before peers and before `allow_for_unseen`."""
+    method = settings.run.method
+    if not case.seen:
+        return Expectation(method, "No estimate: there is no usable AIS track."), []
+    if not known(case.activity["cube_fuel_t"]):
+        return Expectation(method, "No estimate: there is no usable engine power or speed."), []
+    if method == "cube":
+        return _by_cube_law(case, account, settings.verdict), []
+    if method == "auto":
+        model = "iso15016" if known(weather_t(case, settings.verdict)) else "imo4"
+        return replace(_by_physics(case, model, settings.verdict), method=method), []
+    if known((expectation := _by_physics(case, method, settings.verdict)).fuel_t):
+        return expectation, []
+    message = f"There is no estimate by {_MODELS[method]}, so the verdict rests on IMO4."
+    fallback = case.finding("method_fallback", "note", message)
+    return _by_physics(case, "imo4", settings.verdict), [fallback]
+
+
+def filled_share(case: Case) -> float:
+    """Share of the main engine's work that was inferred across gaps."""
+    return or_zero(ratio(case.activity["filled_cube_hours"], case.activity["cube_hours"]))
+
+
+def _by_cube_law(case: Case, account: Account, settings: VerdictSettings) -> Expectation:
+    """With the other consumers added to both sides, the range is the paper's test of the ratio."""
+    cube_t = case.activity["cube_fuel_t"]
+    if known(account.total_t):
+        others_t = account.total_t - account.main_t
+        seen = draw_up(case, settings, seen_only=True) if _has_uncovered(case) else account
+        least_others_t = seen.total_t - seen.main_t
+        others = "as deducted from the report"
+    else:
+        least_others_t = others_t = aux_boiler_t(case)
+        others = "by IMO4"
+    doubt = settings.filled_margin * filled_share(case)
+    low, high = settings.cube_ratio_low, settings.cube_ratio_high
+    return Expectation(
+        "cube",
+        f"Cube law for the main engine, accepted from {low:g} to {high:g} times (Yang 2019), "
+        f"plus the other consumers {others}.",
+        physics_t=cube_t + others_t,
+        fuel_t=cube_t + others_t,
+        low_t=low * (1 - doubt) * cube_t + least_others_t,
+        high_t=high * (1 + doubt) * cube_t + others_t,
+    )
+
+
+def _has_uncovered(case: Case) -> bool:
+    return bool(case.activity["uncovered_hours"] > 0)
+
+
+def _by_physics(case: Case, model: str, settings: VerdictSettings) -> Expectation:
+    basis = f"Main engine by {_MODELS[model]}, auxiliaries and boilers by IMO4"
+    if model == "imo4":
+        fuel_t, basis = imo4_t(case), "Whole ship by IMO4"
+    elif model == "learned":
+        fuel_t = case.activity["learned_fuel_t"] + aux_boiler_t(case)
+    else:
+        fuel_t = iso_t(case)
+        if not known(case.ship["speed_loss_percent"]):
+            basis += ", with IMO4's margin for fouling"
+        if (calm := 1 - weather_share(case)) >= 0.005:
+            basis += f", with IMO4's margin for weather on the {calm:.0%} of hours that had none"
+    if model != "learned" and known(loss := case.ship["speed_loss_percent"]):
+        basis += f", with the company-supplied speed loss of {loss:.1f}% for fouling"
+    low, high = settings.physics_ratio_low, settings.physics_ratio_high
+    basis += f". The range is the published spread, {low:g} to {high:g} times"
+    if case.assumed:
+        basis += f", widened for the assumed {', '.join(case.assumed)}"
+    if (ship_type := case.ship["ship_type"] or "") in settings.unvalidated_types:
+        basis += ", widened for a type on which IMO4 is poor or untested"
+    doubts = {"filled_share": filled_share(case), "assumed": len(case.assumed)}
+    fuels = {"aux_boiler_fuel_t": aux_boiler_t(case), "physics_t": fuel_t}
+    low, high = physics_range(doubts | fuels | {"ship_type": ship_type}, settings)
+    return Expectation(model, f"{basis}.", fuel_t, fuel_t, fuel_t * low, fuel_t * high)
+
+
+def model_notes(
+    case: Case, method: str, settings: VerdictSettings, *, calibrated: bool
+) -> Iterator[Finding]:
+    """How far the estimates by ISO 15016 and by the learned curves can be trusted.
+
+    Nearly every ship in ballast is outside a formula's range, so that is a note only where the
+    verdict rests on ISO 15016. The hours are in `activity` for every ship.
+    """
+    underway_hours = case.activity["underway_hours"]
+
+    def part(column: str) -> str | None:
+        hours = case.activity[column]
+        share = min(ratio(hours, underway_hours), 1)
+        if share >= settings.model_note_share:
+            return f"{amount(hours, 'h')}, {share:.0%} of the time under way"
+        return None
+
+    calm = underway_hours > 0 and 1 - weather_share(case) >= settings.model_note_share
+    if calm and known(case.activity["iso_fuel_t"]):
+        message = (
+            f"ISO 15016 had weather for {weather_share(case):.0%} of the time under way. "
+            "`iso_fuel_t` takes the rest as calm."
+        )
+        yield case.finding("iso_weather_share", "note", message)
+    stands_in = method == "auto" and not calibrated and known(weather_t(case, settings))
+    if (method.startswith("iso") or stands_in) and (hours := part("iso_out_of_range_hours")):
+        ranges = f" ({case.formula_ranges})" if case.formula_ranges else ""
+        message = (
+            f"For {hours}, the ship was outside the range of a formula of ISO 15016{ranges}. "
+            "Those hours still count, by extrapolation."
+        )
+        yield case.finding("iso_out_of_range", "note", message)
+    if hours := part("iso_above_mcr_hours"):
+        message = f"For {hours}, ISO 15016 needs more power than the engine has. They still count."
+        yield case.finding("iso_above_mcr", "note", message, "The sea-trial report.")
+    if hours := part("learned_outside_hours"):
+        message = f"For {hours}, the ship was outside the log that its curves were learned from."
+        yield case.finding("learned_outside_data", "note", message, "A log that covers the year.")
+
+
+def most_t_per_hour(case: Case) -> float:
+    """What the ship burns with its main engine at MCR and the rest in their busiest phase."""
+    ship = case.ship
+    aux_t_per_hour = ship["aux_max_t_per_hour"] * case.aux_to_main
+    return float(ship["full_power_t_per_hour"] + aux_t_per_hour + ship["boiler_max_t_per_hour"])
+
+
+def allow_for_unseen(
+    case: Case, account: Account, expectation: Expectation, settings: VerdictSettings
+) -> Expectation:
+    """Widen the range for what AIS cannot tell: gaps, uncovered time and idle months."""
+    if not known(expectation.fuel_t):
+        return expectation
+    activity = case.activity
+    low_t, high_t, basis = expectation.low_t, expectation.high_t, expectation.basis
+    if activity["filled_hours"] > 0:
+        # The more of the track is filled, the less AIS knows of the speed that fills it.
+        share = filled_share(case)
+        main_share = or_zero(ratio(activity["imo4_main_fuel_t"], imo4_t(case)))
+        low_t *= 1 - main_share * share * max(share - settings.filled_margin, 0)
+        high_t += _sailing_through_gaps_t(case)
+        basis += f" It allows for {amount(activity['filled_hours'], 'h')} of filled gaps."
+    if case.straddling_t:
+        low_t, high_t = low_t - case.straddling_t, high_t + case.straddling_t
+        basis += f" It allows for {amount(case.straddling_t)} logged across the ends of voyages."
+    if _has_uncovered(case):
+        high_t += activity["uncovered_hours"] * most_t_per_hour(case)
+        hours = amount(activity["uncovered_hours"], "h")
+        basis += f" Its upper end allows for {hours} without AIS, at full power."
+    # An idle ship may be laid up cold, on shore power, or working cargo with its own gear.
+    idle_share = 1 - activity["moving_hours"] / activity["hours"] / settings.idle_sea_share
+    if idle_share > 0:
+        idle_t = idle_share * aux_boiler_t(case)
+        by_cube_law = expectation.method == "cube" and known(account.total_t)
+        low_t -= min(idle_t, account.assumed_t) if by_cube_law else idle_t
+        high_t += idle_t
+        basis += " The ship hardly sailed, so it allows for little or much fuel burnt in port."
+    return replace(expectation, low_t=max(low_t, 0.0), high_t=high_t, basis=basis)
+
+
+def _sailing_through_gaps_t(case: Case) -> float:
+    """More fuel if the ship kept sailing, at its usual load, where the filling has it wait."""
+    activity = case.activity
+    load = ratio(activity["cube_hours"], activity["sea_hours"])
+    waiting_hours = or_zero(activity["filled_waiting_hours"])
+    margin = 1 / (WEATHER_EFFICIENCY * FOULING_EFFICIENCY)
+    load = min(load * margin, 1) if load > 0 else 1
+    return float(waiting_hours * load * case.ship["full_power_t_per_hour"])

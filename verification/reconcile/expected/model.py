@@ -1,0 +1,188 @@
+"""A robust Gaussian process for log(reported / physics).
+
+Equations are those of Rasmussen and Williams, Gaussian Processes for Machine Learning (2006).
+The prior is centred on the physics, so that a few peers move an estimate little and leave its
+range wide, and a ship unlike all its peers gets a wide range however many they are.
+"""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from aisfuel.verification.reconcile.expected.features import FEATURES
+from aisfuel.verification.units import Floats
+
+Index = npt.NDArray[np.intp]
+
+# Prior standard deviations of log(reported / physics).
+_FLEET_SD = 0.2
+_TYPE_SD = 0.18
+_YEAR_SD = 0.03
+_SHIP_SD = 0.1
+_PRIOR_SHIPS = 6  # the prior scatter, and the fleet's, count for this many ships of a type
+_TYPE_SLOPE_SHARE = 0.4  # of a feature's effect
+_EFFECT_SCALES = np.array([0.25, 0.5, 1, 1.5])  # the peers say which of these the effects have
+# Variances, as shares of the scatter about the linear fit, and their reach in steps.
+_SISTERS, _SISTER_REACH = 0.35, 3.0
+_TRADE, _TRADE_REACH = 0.45, 10.0
+_OWN = 0.7
+_SHORT_HOURS = 400.0  # at sea for this long, weather and cut-off errors double a ship's variance
+_OUTLIER_Z = 2.5
+_MAD_TO_SD = 1 / NormalDist().inv_cdf(0.75)
+
+_EFFECTS = np.array([feature.effect for feature in FEATURES.values()])
+_DESIGN = [feature.design for feature in FEATURES.values()]
+_RUN_ALIKE = [feature.trade for feature in FEATURES.values()]
+
+
+class Prediction(NamedTuple):
+    log_ratio: Floats
+    half_width: Floats
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Ship-years and how alike they are. It holds no reported fuel."""
+
+    ships: Index
+    types: Index
+    design: Floats
+    """The linear model's columns, each scaled to a unit prior."""
+    levels: Floats
+    """Prior covariance of the effects of the fleet, the type and the year."""
+    slopes: Floats
+    """The same for the features."""
+    likeness: Floats
+    """Covariance of sisters and of ships run alike, as a share of the scatter."""
+    noise: Floats
+    """Each row's own variance, as a share of the scatter."""
+    doubt: Floats
+    """Variance added by filled time and assumed particulars."""
+
+    @classmethod
+    def of(
+        cls,
+        steps: Floats,
+        ships: Index,
+        types: Index,
+        years: Index,
+        sea_hours: Floats,
+        doubt: Floats,
+        usual_sea_hours: float,
+    ) -> "Fleet":
+        effects = steps * _EFFECTS
+        design = np.column_stack(
+            [effects, np.full(len(ships), _FLEET_SD), np.eye(types.max() + 1)[types] * _TYPE_SD]
+        )
+        same_type = types[:, None] == types
+        levels = _FLEET_SD**2 + _TYPE_SD**2 * same_type + _YEAR_SD**2 * (years[:, None] == years)
+        slopes = effects @ effects.T * (1 + _TYPE_SLOPE_SHARE**2 * same_type)
+        likeness = _SISTERS * np.exp(-_city_block(steps[:, _DESIGN]) / _SISTER_REACH)
+        likeness += _TRADE * np.exp(-_city_block(steps[:, _RUN_ALIKE]) / _TRADE_REACH)
+        noise = _OWN * (1 + _SHORT_HOURS / sea_hours) / (1 + _SHORT_HOURS / usual_sea_hours)
+        return cls(ships, types, design, levels, slopes, likeness * same_type, noise, doubt)
+
+    def predict(
+        self, peers: Index, log_ratio: Floats, targets: Index, probability: float
+    ) -> Prediction:
+        """For `targets`, from the `log_ratio` of `peers`."""
+        scatter, weights, scale = self._weigh(peers, log_ratio)
+        covariance = self.levels + scale**2 * self.slopes + scatter * self.likeness
+        own = scatter * self.noise + self.doubt
+        loosened = own[peers] / weights
+        inverse = _inverse(covariance[peers][:, peers] + np.diag(loosened))
+        alpha = inverse @ log_ratio
+        residuals, variances = _held_out(inverse, alpha, self.ships[peers])
+        z = residuals / np.sqrt(np.maximum(variances - loosened, 0) + own[peers])
+        cross = covariance[np.ix_(targets, peers)]  # eq. 2.25 and 2.26
+        explained = ((cross @ inverse) * cross).sum(axis=1)
+        sd = np.sqrt(covariance[targets, targets] - explained + own[targets])
+        reach = _reach(z, probability) * self._type_factors(peers, z)[self.types[targets]]
+        return Prediction(cross @ alpha, reach * sd)
+
+    def _weigh(self, peers: Index, log_ratio: Floats) -> tuple[float, Floats, float]:
+        """From a robust linear fit: the variance about it, weights, and the effects' scale."""
+        x, spread = self.design[peers], self.noise[peers] + 1 - _OWN
+        count = len(peers)
+        residuals = (log_ratio - np.median(log_ratio)) / np.sqrt(spread)
+        for step in range(9):
+            sd = _MAD_TO_SD * np.median(np.abs(residuals))
+            scatter = (count * sd**2 + _PRIOR_SHIPS * _SHIP_SD**2) / (count + _PRIOR_SHIPS)
+            z = residuals / np.sqrt(scatter)
+            # Huber's weights find the fit; weights that fall to nothing then finish it.
+            huber = 1 / np.maximum(np.abs(z) / 1.345, 1)
+            weights = huber if step < 4 else 1 / (1 + (z / _OUTLIER_Z) ** 6)
+            precision = weights / (scatter * spread)
+            information = (x.T * precision) @ x
+            scale = _effect_scale(information, x.T @ (precision * log_ratio))
+            gain = np.linalg.solve(information + _prior_precision(scale, len(x.T)), x.T * precision)
+            leverage = np.einsum("ij,ji->i", x, gain)
+            residuals = (log_ratio - x @ (gain @ log_ratio)) / np.sqrt(spread * (1 - leverage))
+        return float(scatter), np.maximum(weights, 1e-4), scale
+
+    def _type_factors(self, peers: Index, z: Floats) -> Floats:
+        """Above 1 for a type whose reports scatter more than the fleet's."""
+        size = np.minimum(np.abs(z), 2 * _OUTLIER_Z)
+        counts = np.bincount(self.types[peers], minlength=self.types.max() + 1)
+        sums = np.bincount(self.types[peers], size / max(size.mean(), 0.1), len(counts))
+        return np.maximum((sums + _PRIOR_SHIPS) / (counts + _PRIOR_SHIPS), 1)
+
+
+def _prior_precision(scale: float, columns: int) -> Floats:
+    return np.diag(np.where(np.arange(columns) < len(_EFFECTS), scale**-2.0, 1))
+
+
+def _effect_scale(information: Floats, pull: Floats) -> float:
+    """The mean of `_EFFECT_SCALES`, each weighted by its marginal likelihood (section 5.4.1).
+
+    Where the physics has the features right, a few peers then add little noise through them.
+    """
+    posteriors = information + np.array([_prior_precision(s, len(pull)) for s in _EFFECT_SCALES])
+    fit = np.linalg.solve(posteriors, pull) @ pull
+    evidence = (fit - np.linalg.slogdet(posteriors)[1]) / 2 - len(_EFFECTS) * np.log(_EFFECT_SCALES)
+    return float(np.average(_EFFECT_SCALES, weights=np.exp(evidence - evidence.max())))
+
+
+def _city_block(points: Floats) -> Floats:
+    distances, step = np.zeros((2, len(points), len(points)))
+    for column in points.T:
+        distances += np.abs(np.subtract.outer(column, column, out=step), out=step)
+    return distances
+
+
+def _inverse(covariance: Floats) -> Floats:
+    if len(covariance) < 300:  # too small to repay SciPy's import
+        return np.linalg.inv(covariance).astype(float)
+    from scipy.linalg import cholesky, lapack
+
+    upper = lapack.dpotri(cholesky(covariance))[0]
+    return np.asarray(upper + np.triu(upper, 1).T)
+
+
+def _held_out(inverse: Floats, alpha: Floats, ships: Index) -> tuple[Floats, Floats]:
+    """Each row's residual and variance with all its ship's years left out (eq. 5.12)."""
+    residuals, variances = np.empty(len(ships)), np.empty(len(ships))
+    order = np.argsort(ships, kind="stable")
+    years = np.bincount(ships)[ships[order]]
+    for count in np.unique(years):
+        rows = order[years == count].reshape(-1, count)
+        blocks = np.linalg.inv(inverse[rows[:, :, None], rows[:, None, :]])
+        residuals[rows] = np.einsum("sij,sj->si", blocks, alpha[rows])
+        variances[rows] = np.einsum("sii->si", blocks)
+    return residuals, variances
+
+
+def _reach(z: Floats, probability: float) -> float:
+    """The |z| that holds `probability` of honest reports.
+
+    Peers who understate would stretch the low tail until it held them, so the far low tail is
+    taken to mirror the high one. A few residuals are pooled with the normal distribution's value.
+    """
+    far = _OUTLIER_Z * _MAD_TO_SD * np.median(np.abs(z))
+    honest = np.abs(np.concatenate([z[z >= -far], z[z > far]]))
+    seen = np.quantile(honest, probability, method="weibull")
+    normal = NormalDist().inv_cdf((1 + probability) / 2)
+    return float((len(z) * seen + 3 * _PRIOR_SHIPS * normal) / (len(z) + 3 * _PRIOR_SHIPS))

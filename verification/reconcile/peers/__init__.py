@@ -1,1 +1,0 @@
-"""Calibration of the physics estimate on comparable ships."""

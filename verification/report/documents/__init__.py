@@ -1,0 +1,1 @@
+"""Letters and Statements of Compliance."""

@@ -1,0 +1,75 @@
+"""The fleet workbook: its sheets, and how their columns look."""
+
+from pathlib import Path
+
+from aisfuel.schemas.findings import ASSUMPTIONS, FINDINGS, PROBLEMS
+from aisfuel.schemas.runs import DECISIONS, INPUTS
+from aisfuel.schemas.table import Table, units
+from aisfuel.schemas.track import VOYAGES
+from aisfuel.schemas.verdicts import VERDICTS
+from aisfuel.verification.report.render.xlsx import Column, Sheet, write_xlsx
+from aisfuel.verification.report.results import fleet_query
+from aisfuel.verification.sql import Connection, script
+
+_WIDTHS = dict.fromkeys(("summary", "message", "request", "basis", "reason", "meaning"), 80)
+_WIDTHS |= dict.fromkeys(("path", "sha256"), 66)
+_WIDTHS |= dict.fromkeys(("name", "code", "from_port", "to_port", "field", "column", "run_id"), 26)
+_SHARES = ("coverage", "kept_share", "fleet_offset")
+
+
+def write_workbook(con: Connection, path: Path) -> None:
+    views = [
+        (VERDICTS, fleet_query()),
+        (FINDINGS, _by_rank("findings")),
+        (VOYAGES, script(__file__, "voyages")),
+        (ASSUMPTIONS, _by_rank("assumptions")),
+        (DECISIONS, "FROM decided ORDER BY imo, decided_at"),
+        (PROBLEMS, "SELECT code, message FROM problems"),
+        (INPUTS, "SELECT * EXCLUDE (year, run_id) FROM inputs ORDER BY kind, path"),
+    ]
+    sheets = [_sheet(con, str(schema.name), sql, units(schema)) for schema, sql in views]
+    glossary = [
+        entry
+        for sheet, (schema, _) in zip(sheets, views, strict=True)
+        for entry in _glossary(sheet, schema)
+    ]
+    sheets.append(_sheet(con, "columns", "SELECT unnest(?, recursive := true)", {}, glossary))
+    write_xlsx(con, sheets, path)
+
+
+def _by_rank(view: str) -> str:
+    return (
+        "SELECT imo, v.name, t.* EXCLUDE (imo, year, run_id, stored) "
+        f"FROM (SELECT *, row_number() OVER () AS stored FROM {view}) t "
+        "JOIN verdicts v USING (imo) ORDER BY v.rank, stored"
+    )
+
+
+def _sheet(con: Connection, name: str, sql: str, unit: dict[str, str], *values: object) -> Sheet:
+    table = f"{name}_sheet"
+    con.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS {sql}", values)
+    types = {row[0]: row[1] for row in con.execute(f"DESCRIBE {table}").fetchall()}
+    columns = [_column(key, sql_type, unit.get(key, "")) for key, sql_type in types.items()]
+    return Sheet(table, name, columns, list(types).index("name") + 1 if "name" in types else 0)
+
+
+def _column(name: str, sql_type: str, unit: str) -> Column:
+    if sql_type.startswith("TIMESTAMP"):
+        form = "yyyy-mm-dd hh:mm"
+    elif sql_type != "DOUBLE":
+        form = "General"
+    elif name in _SHARES:
+        form = "0.0%"
+    else:
+        form = "#,##0.0" if unit in ("t", "nm", "h") else "0.000"
+    heading = f"{name} ({unit})" if unit else name
+    least = 10 if sql_type in ("DOUBLE", "BIGINT") else 17
+    return Column(name, sql_type, heading, _WIDTHS.get(name, max(len(heading) + 3, least)), form)
+
+
+def _glossary(sheet: Sheet, schema: Table) -> list[dict[str, str]]:
+    return [
+        {"sheet": sheet.name, "column": column.heading, "meaning": described.description or ""}
+        for column in sheet.columns
+        if (described := schema.columns.get(column.name)) is not None
+    ]

@@ -1,0 +1,1 @@
+"""How documents look: HTML, PDF, workbooks, charts and maps."""

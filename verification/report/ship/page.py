@@ -1,0 +1,262 @@
+"""A ship's report: the verdict and what to ask for first, then the evidence."""
+
+from collections.abc import Sequence
+
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.register import PARTICULARS
+from aisfuel.schemas.ships import SHIPS
+from aisfuel.verification.report.provenance import footer, run_section, standing
+from aisfuel.verification.report.render.blocks import (
+    Banner,
+    Blanks,
+    Block,
+    Document,
+    Fact,
+    Facts,
+    Gauge,
+    Item,
+    Items,
+    Section,
+    Table,
+    Text,
+)
+from aisfuel.verification.report.render.words import (
+    BLANK,
+    amount,
+    at_least,
+    day,
+    figure,
+    moment,
+    percent,
+    ratio,
+)
+from aisfuel.verification.report.results import Row, ShipYear
+from aisfuel.verification.report.ship.fuel import (
+    energy_note,
+    estimates_section,
+    fuel_section,
+    reconciliation_section,
+)
+from aisfuel.verification.report.ship.track import records_section, track_section
+from aisfuel.verification.report.terms import (
+    CONSISTENT_MEANS,
+    ENGINES,
+    LIMITS,
+    VERDICTS,
+    period,
+    spelt,
+    worded,
+)
+
+_MODELS, _CII = ("iso_", "learned_outside_data"), ("cii_",)
+_REQUESTS_ON_TOP = 2
+_UNSEEN_TO_MENTION = 0.05
+_SIGNATURE = Section(
+    "Verifier's conclusion",
+    [
+        Text("On these findings and the evidence that follows, the report is:"),
+        Text("☐ Accepted      ☐ Corrected      ☐ Rejected"),
+        Blanks(["Reason", "Name and position", "Place and date", "Signature"]),
+    ],
+)
+
+
+def ship_document(
+    ship: ShipYear, *, back: tuple[str, str] | None = None, to_sign: bool = False
+) -> Document:
+    sections = [
+        _verdict(ship),
+        _findings(ship),
+        *([_SIGNATURE] if to_sign else []),
+        track_section(ship),
+        fuel_section(ship),
+        reconciliation_section(ship),
+        _with_notes(estimates_section(ship), ship, _MODELS),
+        records_section(ship),
+        _with_notes(_cii(ship), ship, _CII),
+        _particulars(ship),
+        _decisions(ship),
+        run_section(ship.run),
+    ]
+    activity = ship.activity
+    subtitle = [
+        f"IMO {ship.imo}",
+        spelt(ship.given("ship_type")),
+        ship.particulars["company"],
+        period(activity["start_time"], activity["end_time"]) if activity else str(ship.run.year),
+    ]
+    return Document(
+        ship.name,
+        " · ".join(filter(None, subtitle)),
+        [section for section in sections if section.blocks],
+        footer(ship.run),
+        back=back,
+    )
+
+
+def _verdict(ship: ShipYear) -> Section:
+    verdict = ship.verdict
+    look = VERDICTS[verdict["verdict"]]
+    urgent = [finding for finding in ship.findings if finding["severity"] == "review"]
+    others = dict.fromkeys(
+        worded(finding["code"]) for finding in urgent if finding["message"] != verdict["summary"]
+    )
+    why = verdict["summary"] + (f"\nAlso: {'; '.join(others)}." if others else "")
+    blocks: list[Block] = [
+        *standing(ship.run),
+        Banner(look.label, why, look.colour, " ".join(ship.requests[:_REQUESTS_ON_TOP])),
+        *map(_decision_banner, ship.decisions[:1]),
+    ]
+    expected = [verdict[f"expected_{key}_t"] for key in ("fuel", "low", "high")]
+    if None not in expected:
+        expected_t, low_t, high_t = expected
+        blocks.append(Gauge(verdict["reported_fuel_t"], expected_t, low_t, high_t, look.colour))
+    limits = CONSISTENT_MEANS if verdict["verdict"] == "consistent" else LIMITS
+    notes = [limits, energy_note(ship)]
+    unseen = ratio(ship.activity.get("uncovered_hours"), ship.activity.get("period_hours")) or 0
+    if _UNSEEN_TO_MENTION < unseen < 1 and None not in expected:
+        notes.append(
+            f"Nothing is known of {percent(unseen)} of the period. That time raises the top of "
+            "the range, not the expected figure."
+        )
+    return Section(
+        "", [*blocks, _facts(verdict, unseen), Text(" ".join(filter(None, notes)), "small")]
+    )
+
+
+def _facts(verdict: Row, unseen: float) -> Facts:
+    """A percentage is given only where both figures cover about the same time."""
+
+    def against(label: str, reported: str, other: str, unit: str, source: str) -> Fact:
+        times = ratio(verdict[reported], verdict[other])
+        note = f"{source} {amount(verdict[other], unit)}"
+        if verdict[other] is None or unseen >= 1:
+            note = "no AIS figure"
+        elif unseen > _UNSEEN_TO_MENTION:
+            note += " in the time seen"
+        elif times is not None:
+            note = f"{percent(times - 1, sign=True)} against {note}"
+        return Fact(label, amount(verdict[reported], unit), note[:1].upper() + note[1:])
+
+    return Facts(
+        [
+            against("Fuel reported", "reported_fuel_t", "expected_fuel_t", "t", "expected"),
+            against("Distance reported", "reported_distance_nm", "ais_distance_nm", "nm", "AIS"),
+            against("Hours reported", "reported_hours_underway", "ais_hours_underway", "h", "AIS"),
+            Fact("AIS coverage", at_least(verdict["coverage"], 1), "of the period"),
+        ]
+    )
+
+
+def _decision_banner(decision: Row) -> Banner:
+    made = f"By {decision['decided_by']} on {day(decision['decided_at'])}: {decision['reason']}"
+    if decision["stale"]:
+        label = f"Stale decision: {decision['decision']}, but the ship's inputs have changed since"
+        return Banner(label, made, "orange")
+    return Banner(f"Verifier's decision: {decision['decision']}", made, "blue")
+
+
+def _findings(ship: ShipYear) -> Section:
+    """Notes on the models and the CII stand further down, beside the figures they are about."""
+    below = [finding for finding in ship.findings if _is_about(finding, _MODELS + _CII)]
+    blocks = _items([finding for finding in ship.findings if finding not in below])
+    if below:
+        names = "; ".join(dict.fromkeys(worded(finding["code"]) for finding in below))
+        lead = "Further" if blocks else "Nothing calls for review. There are"
+        blocks.append(Text(f"{lead} notes with the evidence below: {names}.", "small"))
+    return Section("Findings", blocks or [Text("The checks found nothing to raise.")])
+
+
+def _is_about(finding: Row, prefixes: tuple[str, ...]) -> bool:
+    return finding["severity"] == "note" and str(finding["code"]).startswith(prefixes)
+
+
+def _with_notes(section: Section, ship: ShipYear, prefixes: tuple[str, ...]) -> Section:
+    notes = [finding for finding in ship.findings if _is_about(finding, prefixes)]
+    return section._replace(blocks=[*section.blocks, *_items(notes)])
+
+
+def _items(findings: Sequence[Row]) -> list[Block]:
+    items = [
+        Item(
+            f"{'▲ Review' if urgent else 'Note'} · {spelt(finding['code'])}",
+            finding["message"],
+            finding["request"] or "",
+            urgent,
+        )
+        for finding in sorted(findings, key=lambda f: f["severity"] == "note" and not f["request"])
+        for urgent in [finding["severity"] == "review"]
+    ]
+    return [Items(items)] if items else []
+
+
+def _cii(ship: ShipYear) -> Section:
+    verdict = ship.verdict
+
+    def row(name: str, cii: float | None, rating: str | None, co2_t: float | None) -> list[str]:
+        return [name, amount(co2_t), figure(cii, 2), rating or BLANK]
+
+    rows = [
+        row("Stated by the company", report["attained_cii"], report["cii_rating"], None)
+        for report in ship.reported
+    ]
+    for name, key in [
+        ("From the reported fuel and distance", "reported"),
+        ("From the expected fuel and AIS distance", "expected"),
+    ]:
+        rows.append(row(name, *(verdict[f"{key}_{part}"] for part in ("cii", "rating", "co2_t"))))
+    rows.append(row(f"Required in {ship.run.year}", verdict["required_cii"], None, None))
+    rows = [cells for cells in rows if set(cells[1:]) != {BLANK}]
+    note = (
+        "No correction factor or voyage adjustment is applied, so a stated CII may be lower."
+        if verdict["required_cii"] is not None
+        else "No required CII could be set for this ship and year, so there is no rating."
+    )
+    table = Table("", ["", "CO₂, t", "CII, g/t·nm", "Rating"], "lrrr", rows)
+    return Section("Carbon intensity (CII)", [table, Text(note, "small")] if rows else [])
+
+
+def _particulars(ship: ShipYear) -> Section:
+    assumed = {row["field"]: row for row in ship.assumptions}
+    rows = []
+    for field in dict.fromkeys([*PARTICULARS, "speed_loss_percent", *assumed]):
+        value, assumption = ship.particulars.get(field), assumed.get(field)
+        if field == "name" or (value is None and not assumption):
+            continue
+        column = SHIPS.columns.get(field)
+        label = column.description.split(" as ")[0].split(";")[0] if column else spelt(field)
+        shown = assumed[field]["value"] if value is None else _value(field, value)
+        if column and not shown.endswith(unit := column.metadata["unit"]):
+            shown += f"\N{NO-BREAK SPACE}{unit}"
+        rows.append([label, shown, f"Assumed: {assumption['basis']}" if assumption else ""])
+    blocks: list[Block] = [
+        Table("", ["Particular", "Value", "Source, if not the register"], "lls", rows)
+    ]
+    return Section("Particulars", blocks if rows else [])
+
+
+def _value(field: str, value: object) -> str:
+    if field in ("main_fuel", "aux_fuel"):
+        return spelt(FUELS[str(value)].name)
+    if field == "ship_type":
+        return spelt(str(value))
+    if field == "engine_type":
+        return ENGINES[str(value)]
+    if isinstance(value, float):
+        return figure(value) if value >= 1000 else f"{value:.5g}"
+    return str(value)
+
+
+def _decisions(ship: ShipYear) -> Section:
+    rows = [
+        [
+            moment(decision["decided_at"]),
+            spelt(decision["decision"]),
+            decision["decided_by"],
+            decision["reason"],
+            "Replaced" if not decision["latest"] else "Stale" if decision["stale"] else "In force",
+        ]
+        for decision in ship.decisions
+    ]
+    head = ["When, UTC", "Decision", "By", "Reason", "Standing"]
+    return Section("Decisions", [Table("", head, "nllll", rows)] if rows else [])
