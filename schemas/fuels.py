@@ -25,6 +25,17 @@ FUELS = {
     "other": Fuel("other fuel", None, 40.2),
 }
 
+# Fuels that Appendix IX leaves to "other". Their Cf is that of the fossil fuel that they replace,
+# which applies unless they are certified sustainable (MEPC.1/Circ.905). The calorific values are
+# those of Regulation (EU) 2023/1805, Annex II, which rounds FAME's to 37.
+OTHER_FUELS = {
+    "ammonia": Fuel("ammonia", 0.0, 18.6),
+    "hydrogen": Fuel("hydrogen", 0.0, 120.0),
+    "fame": Fuel("FAME", FUELS["mdo"].cf_t_co2_per_t, 37.2),
+    "hvo": Fuel("HVO", FUELS["mdo"].cf_t_co2_per_t, 44.0),
+    "bio_lng": Fuel("bio-LNG", FUELS["lng"].cf_t_co2_per_t, 50.0),
+}
+
 CONSUMERS = {
     "main": "main engines",
     "aux": "auxiliary engines",

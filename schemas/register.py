@@ -41,6 +41,24 @@ ENGINE_TYPES = (
     "steam_turbine",
 )
 
+# The types of MEPC.353(78), Table 1, and `none` for a ship that regulation 28 does not cover.
+CII_TYPES = (
+    "bulk_carrier",
+    "combination_carrier",
+    "container_ship",
+    "cruise_passenger_ship",
+    "gas_carrier",
+    "general_cargo_ship",
+    "lng_carrier",
+    "refrigerated_cargo_carrier",
+    "ro_ro_cargo_ship",
+    "ro_ro_passenger_high_speed_craft",
+    "ro_ro_passenger_ship",
+    "tanker",
+    "vehicle_carrier",
+    "none",
+)
+
 PARTICULARS = {
     "name": text("Name of the ship"),
     "ship_type": text("Type of ship", SHIP_TYPES),
@@ -80,7 +98,14 @@ PARTICULARS = {
     "trial_draught_m": number("Draught of the sea-trial curve; the design draught if blank", "m"),
 }
 
-REGISTER = table("register", "a ship, as the register gives it", IMO | PARTICULARS)
+REGISTRATION = {
+    "cii_type": text("Type for the CII, where it is not that of `ship_type`", CII_TYPES),
+    "flag_from": date("First day under this Administration's flag"),
+    "flag_to": date("Last day under this Administration's flag"),
+    "refit_date": date("Day of a refit that changed the ship's consumption"),
+}
+
+REGISTER = table("register", "a ship, as the register gives it", IMO | PARTICULARS | REGISTRATION)
 
 MMSIS = table(
     "mmsis",

@@ -1,6 +1,6 @@
 """The particulars that a run used."""
 
-from aisfuel.schemas.register import PARTICULARS
+from aisfuel.schemas.register import PARTICULARS, REGISTRATION
 from aisfuel.schemas.table import IMO, flag, number, table
 
 SHIPS = table(
@@ -18,5 +18,6 @@ SHIPS = table(
         "aux_sea_t_per_hour": number("Auxiliary engines at sea, in `aux_fuel` (IMO4)", "t/h"),
         "aux_max_t_per_hour": number("Auxiliary engines in their busiest phase (IMO4)", "t/h"),
         "boiler_max_t_per_hour": number("Boilers in their busiest phase, in `main_fuel`", "t/h"),
-    },
+    }
+    | REGISTRATION,
 )

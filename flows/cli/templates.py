@@ -10,7 +10,7 @@ from aisfuel.flows.settings import FILE_NAME
 from aisfuel.schemas.settings import Settings
 
 _TABLES = {
-    "ships.csv": "imo,mmsi,mmsi_from,mmsi_to,name,ship_type,gt,dwt,built,max_speed_kn,"
+    "ships.csv": "imo,mmsi,mmsi_from,mmsi_to,name,company,ship_type,gt,dwt,built,max_speed_kn,"
     "service_speed_kn,main_engine_kw,sfoc_g_kwh,main_fuel,aux_fuel,lpp_m,beam_m,"
     "design_draught_m,block_coefficient",
     "reported.csv": "imo,start_date,end_date,distance_nm,hours_underway,hfo_t,lfo_t,mdo_t,lng_t,"
