@@ -8,17 +8,9 @@ from typing import NamedTuple
 
 from aisfuel.schemas.fuels import CONSUMERS, FUELS
 from aisfuel.schemas.settings.verdict import VerdictSettings
-from aisfuel.verification.reconcile.case import (
-    Case,
-    Row,
-    fuel_masses_t,
-    known,
-    or_zero,
-    parts_t,
-    period_hours,
-    ratio,
-)
-from aisfuel.verification.reconcile.words import amount, fuel_name
+from aisfuel.verification.figures import known, or_zero, ratio, tonnes
+from aisfuel.verification.reconcile.case import Case, Row, fuel_masses_t, parts_t, period_hours
+from aisfuel.verification.reconcile.words import fuel_name
 
 
 class Line(NamedTuple):
@@ -57,7 +49,9 @@ class Account:
         return sum(deduction.fuel_t for deduction in self.deductions if deduction.assumed)
 
 
-def draw_up(case: Case, settings: VerdictSettings, *, seen_only: bool = False) -> Account:
+def split_fuel_by_consumer(
+    case: Case, settings: VerdictSettings, *, seen_only: bool = False
+) -> Account:
     """The ship's account.
 
     Auxiliaries run whether AIS sees them or not, so their estimate covers the whole period, with
@@ -123,7 +117,7 @@ def _auxiliaries(case: Case, estimate_t: float, settings: VerdictSettings) -> tu
         for report in case.reports
     )
     limit_t = settings.aux_fuel_limit * estimate_t * case.aux_to_main
-    limit = f"{settings.aux_fuel_limit:g} times their IMO4 estimate of {amount(estimate_t)}"
+    limit = f"{settings.aux_fuel_limit:g} times their IMO4 estimate of {tonnes(estimate_t)}"
     if free_t == 0:
         return 0.0, f"they burn {name}, and none is reported for them"
     if free_t <= limit_t:

@@ -15,6 +15,7 @@ from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.fuels import CONSUMERS, FUELS
 from aisfuel.schemas.reported import FIGURES
 from aisfuel.schemas.track import ACTIVITY
+from aisfuel.verification.figures import or_zero
 from aisfuel.verification.reconcile.evidence import Evidence
 
 Row = Mapping[str, Any]
@@ -169,19 +170,6 @@ def by_ship(frame: pd.DataFrame) -> dict[int, list[Row]]:
     for row in rows(frame):
         grouped[row["imo"]].append(row)
     return dict(grouped)
-
-
-def known(value: float) -> bool:
-    return not math.isnan(value)
-
-
-def or_zero(value: float) -> float:
-    return 0.0 if math.isnan(value) else value
-
-
-def ratio(numerator: float, denominator: float) -> float:
-    """NaN unless the denominator is positive."""
-    return numerator / denominator if denominator > 0 else math.nan
 
 
 _PARTS = {fuel: {who: f"{who}_{fuel}_t" for who in CONSUMERS} for fuel in FUELS}

@@ -35,6 +35,10 @@ class Evidence:
     screening: pd.DataFrame
     mrv: pd.DataFrame | None = None
     peer_years: pd.DataFrame | None = None
+    unreported_days: pd.DataFrame | None = None
+    """Like `daily`, for the days of the year that lie outside a ship's reports."""
+    rejected: frozenset[tuple[int, int]] = frozenset()
+    """IMO number and year of each earlier report that the verifier rejected."""
 
 
 @dataclass(frozen=True)

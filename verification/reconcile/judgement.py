@@ -1,20 +1,17 @@
 """A ship's verdict, and the figures that stand beside it."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from aisfuel.schemas.findings import Finding
-from aisfuel.schemas.register import PARTICULARS
-from aisfuel.schemas.reported import REPORTED, SOURCE
 from aisfuel.schemas.settings.verdict import VerdictSettings
+from aisfuel.verification.figures import amount, known, ratio, tonnes
 from aisfuel.verification.reconcile.account import Account
-from aisfuel.verification.reconcile.case import Case, known, ratio
+from aisfuel.verification.reconcile.case import Case
 from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
-from aisfuel.verification.reconcile.words import amount
+from aisfuel.verification.reconcile.inputs_hash import inputs_hash
 
-_HASHED_SUMS = ("period_hours", "hours", "filled_hours", "distance_nm", "cube_hours", "load_hours")
 # A slip or an overlap explains the findings after it, and a contradiction needs no model.
 _LEADING = (
     "unit_slip",
@@ -62,8 +59,8 @@ def judge(
     if lack := _lack(case, expected, codes, settings):
         return "insufficient_data", f"{lack}, so the report cannot be checked in full."
     return "consistent", (
-        f"The reported fuel, {amount(compared.reported_fuel_t)}, is within the expected range of "
-        f"{amount(expected.low_t)} to {amount(expected.high_t)}, and nothing calls for review."
+        f"The reported fuel, {tonnes(compared.reported_fuel_t)}, is within the expected range of "
+        f"{tonnes(expected.low_t)} to {tonnes(expected.high_t)}, and nothing calls for review."
     )
 
 
@@ -138,21 +135,5 @@ def figures(case: Case, compared: Case, account: Account, expected: Expectation)
         "expected_fuel_t": expected.fuel_t,
         "expected_low_t": expected.low_t,
         "expected_high_t": expected.high_t,
-        "inputs_hash": _inputs_hash(case),
+        "inputs_hash": inputs_hash(case),
     }
-
-
-def _inputs_hash(case: Case) -> str:
-    """Blind to the method, to file names, to blank columns, and to the last digits of a sum."""
-
-    def given(row: Any, names: Iterable[str]) -> list[tuple[str, str]]:
-        pairs = ((name, row[name]) for name in names)
-        return [(name, str(value)) for name, value in pairs if value is not None and value == value]
-
-    reported = [name for name in REPORTED.columns if name not in SOURCE]
-    inputs = (
-        given(case.ship, PARTICULARS),
-        [given(report, reported) for report in case.reports],
-        [f"{case.activity[name]:.6g}" for name in _HASHED_SUMS],
-    )
-    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]

@@ -7,7 +7,8 @@ from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.fuels import FUELS
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.schemas.verdicts import VERDICT_ORDER
-from aisfuel.verification.reconcile.case import Case, Row, known, or_zero, ratio
+from aisfuel.verification.figures import known, or_zero, ratio
+from aisfuel.verification.reconcile.case import Case, Row
 from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
 
 # Beyond this, a difference is certainly an error, and only its size matters.

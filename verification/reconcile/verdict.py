@@ -16,7 +16,7 @@ from aisfuel.schemas.ship_years import SHIP_YEARS
 from aisfuel.schemas.table import Table, conform
 from aisfuel.schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
 from aisfuel.verification.reconcile import ranking
-from aisfuel.verification.reconcile.account import Account, Line, draw_up, lines
+from aisfuel.verification.reconcile.account import Account, Line, lines, split_fuel_by_consumer
 from aisfuel.verification.reconcile.case import Case, Row, by_ship, gather, rows
 from aisfuel.verification.reconcile.checks import against_ais
 from aisfuel.verification.reconcile.checks.bunkers import check_bunkers
@@ -48,7 +48,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class _Papers:
+class SupportingEvidence:
     """The rest of the evidence, by ship."""
 
     copies: Copies
@@ -58,7 +58,7 @@ class _Papers:
 
 
 @dataclass
-class _File:
+class ShipComparison:
     """One ship's comparison, as it builds up."""
 
     case: Case
@@ -91,31 +91,32 @@ def reconcile(evidence: Evidence, settings: Settings) -> Reconciled:
     for row in rows(evidence.findings[list(Finding._fields)]):
         found[row["imo"]].append(Finding(**row))
     blank = Expectation(settings.run.method, "No estimate: the comparison failed.")
-    files = [_File(case, case, blank, found[case.imo]) for case in gather(evidence)]
-    papers = _papers(evidence, [file.case for file in files])
-    for file in files:
-        _open(file, papers, settings)
-    ship_years = _table([file.ship_year for file in files], SHIP_YEARS)
+    ships = [ShipComparison(case, case, blank, found[case.imo]) for case in gather(evidence)]
+    supporting = _supporting_evidence(evidence, [ship.case for ship in ships])
+    for ship in ships:
+        _run_checks(ship, supporting, settings)
+    ship_years = _table([ship.ship_year for ship in ships], SHIP_YEARS)
     if settings.run.method == "auto":
-        _calibrate(files, ship_years, evidence, settings)
+        _calibrate(ships, ship_years, evidence, settings)
     kept = _kept_shares(evidence.screening)
     verdicts = [
-        _close(file, settings.verdict) | {"kept_share": kept.get(file.case.imo)} for file in files
+        _verdict_row(ship, settings.verdict) | {"kept_share": kept.get(ship.case.imo)}
+        for ship in ships
     ]
     reconciliation = [
-        {"imo": file.case.imo, "line": number} | line._asdict()
-        for file in files
-        for number, line in enumerate(file.lines, start=1)
+        {"imo": ship.case.imo, "line": number} | line._asdict()
+        for ship in ships
+        for number, line in enumerate(ship.lines, start=1)
     ]
     peers = [
-        {"imo": file.case.imo, "nearness": number} | peer
-        for file in files
-        if file.calibration and file.calibration["calibrated"]
-        for number, peer in enumerate(file.calibration["nearest"], start=1)
+        {"imo": ship.case.imo, "nearness": number} | peer
+        for ship in ships
+        if ship.calibration and ship.calibration["calibrated"]
+        for number, peer in enumerate(ship.calibration["nearest"], start=1)
     ]
     return Reconciled(
         verdicts=_table(ranking.ranked(verdicts), VERDICTS),
-        findings=as_frame((finding for file in files for finding in file.findings), FINDINGS),
+        findings=as_frame((finding for ship in ships for finding in ship.findings), FINDINGS),
         assumptions=evidence.assumptions,
         reconciliation=_table(reconciliation, RECONCILIATION),
         peers=_table(peers, PEERS),
@@ -128,10 +129,10 @@ def _table(records: Sequence[Row | None], schema: Table) -> pd.DataFrame:
     return conform(pd.DataFrame([record for record in records if record]), schema)
 
 
-def _papers(evidence: Evidence, cases: Sequence[Case]) -> _Papers:
+def _supporting_evidence(evidence: Evidence, cases: Sequence[Case]) -> SupportingEvidence:
     reports = [report for case in cases for report in case.reports]
     mrv = [] if evidence.mrv is None else rows(evidence.mrv[evidence.mrv["year"] == evidence.year])
-    return _Papers(
+    return SupportingEvidence(
         Copies([*reports, *rows(evidence.earlier_reported)]),
         by_ship(evidence.bunkers.sort_values(["date", "kind", "fuel", "mass_t"])),
         logbooks(evidence.log, evidence.daily, evidence.voyages),
@@ -143,80 +144,83 @@ def _problems(evidence: Evidence) -> Iterator[Problem]:
     if evidence.mrv is not None and evidence.year not in (years := set(evidence.mrv["year"])):
         yield Problem(
             "mrv_other_year",
-            f"The EU MRV files cover {', '.join(map(str, sorted(years)))}, so no report was "
+            f"The EU MRV ships cover {', '.join(map(str, sorted(years)))}, so no report was "
             f"checked against them. Add EMSA's workbook for {evidence.year}.",
         )
 
 
-def _open(file: _File, papers: _Papers, settings: Settings) -> None:
+def _run_checks(ship: ShipComparison, supporting: SupportingEvidence, settings: Settings) -> None:
     """Everything that needs no peers."""
-    case, rules, book = file.case, settings.verdict, papers.logbooks.get(file.case.imo)
-    with file.guard("the checks of the report"):
-        file.findings += check_report(case, settings)
-        file.findings += papers.copies.check(case)
-        if case.imo in papers.mrv_t:
-            file.findings += check_mrv(case, papers.mrv_t[case.imo], rules)
-    with file.guard("the checks of the bunkers and the log"):
-        file.findings += check_bunkers(case, papers.bunkers.get(case.imo, ()), rules)
+    case, rules, book = ship.case, settings.verdict, supporting.logbooks.get(ship.case.imo)
+    with ship.guard("the checks of the report"):
+        ship.findings += check_report(case, settings)
+        ship.findings += supporting.copies.check(case)
+        if case.imo in supporting.mrv_t:
+            ship.findings += check_mrv(case, supporting.mrv_t[case.imo], rules)
+    with ship.guard("the checks of the bunkers and the log"):
+        ship.findings += check_bunkers(case, supporting.bunkers.get(case.imo, ()), rules)
         if book:
-            file.findings += check_log(case, book, rules)
-    with file.guard("the comparison with AIS"):
+            ship.findings += check_log(case, book, rules)
+    with ship.guard("the comparison with AIS"):
         if rules.voyages_with_gaps == "leave_out":
-            file.compared, notes = leave_out_gaps(case, book, rules)
-            file.findings += notes
+            ship.compared, notes = leave_out_gaps(case, book, rules)
+            ship.findings += notes
         if case.seen:
-            file.findings += against_ais.check_distance(case, rules)
-            file.findings += against_ais.check_hours(case, rules)
-            file.findings += against_ais.check_register_speed(case, rules)
-            file.ship_year = file.compared_year = ship_year(case, file.findings, rules)
-        if file.compared is not case:
-            file.compared_year = ship_year(file.compared, file.findings, rules)
-        file.account = draw_up(file.compared, rules)
-        file.expected, notes = expect(file.compared, file.account, settings)
-        file.findings += notes
+            ship.findings += against_ais.check_distance(case, rules)
+            ship.findings += against_ais.check_hours(case, rules)
+            ship.findings += against_ais.check_register_speed(case, rules)
+            ship.ship_year = ship.compared_year = ship_year(case, ship.findings, rules)
+        if ship.compared is not case:
+            ship.compared_year = ship_year(ship.compared, ship.findings, rules)
+        ship.account = split_fuel_by_consumer(ship.compared, rules)
+        ship.expected, notes = expect(ship.compared, ship.account, settings)
+        ship.findings += notes
 
 
 def _calibrate(
-    files: Sequence[_File], ship_years: pd.DataFrame, evidence: Evidence, settings: Settings
+    ships: Sequence[ShipComparison],
+    ship_years: pd.DataFrame,
+    evidence: Evidence,
+    settings: Settings,
 ) -> None:
-    targets = _table([file.compared_year for file in files], SHIP_YEARS)
+    targets = _table([ship.compared_year for ship in ships], SHIP_YEARS)
     results: Mapping[int, Row] | Exception
     try:
         results = calibrate_fleet(targets, ship_years, evidence, settings)
     except Exception as error:  # each ship is told, and keeps its estimate by physics
         results = error
-    for file in files:
-        if file.expected.fuel_t >= 0:
-            with file.guard("the calibration on peers"):
+    for ship in ships:
+        if ship.expected.fuel_t >= 0:
+            with ship.guard("the calibration on peers"):
                 if isinstance(results, Exception):
                     raise results.with_traceback(None)
-                file.calibration = results[file.case.imo]
-                file.expected, notes = with_peers(
-                    file.compared, file.expected, file.calibration, settings.verdict
+                ship.calibration = results[ship.case.imo]
+                ship.expected, notes = with_peers(
+                    ship.compared, ship.expected, ship.calibration, settings.verdict
                 )
-                file.findings += notes
+                ship.findings += notes
 
 
-def _close(file: _File, settings: VerdictSettings) -> dict[str, Any]:
+def _verdict_row(ship: ShipComparison, settings: VerdictSettings) -> dict[str, Any]:
     """Judge the fuel, and give the ship's row of the verdicts."""
-    case, compared, account, expected = file.case, file.compared, file.account, file.expected
-    with file.guard("the comparison of the fuel"):
-        expected = allow_for_unseen(compared, account, file.expected, settings)
-        file.findings += against_ais.check_fuel(compared, account, expected)
-        file.findings += check_coverage(case, settings)
+    case, compared, account, expected = ship.case, ship.compared, ship.account, ship.expected
+    with ship.guard("the comparison of the fuel"):
+        expected = allow_for_unseen(compared, account, ship.expected, settings)
+        ship.findings += against_ais.check_fuel(compared, account, expected)
+        ship.findings += check_coverage(case, settings)
         if case.seen:
-            calibrated = bool(file.calibration and file.calibration["calibrated"])
-            file.findings += model_notes(case, expected.method, settings, calibrated=calibrated)
-        file.lines = lines(compared, account)
-        file.columns |= figures(case, compared, account, expected) | peer_columns(file.calibration)
-        file.columns["priority"] = ranking.priority(compared, expected, file.findings, settings)
-    with file.guard("the CO2 and CII"):
-        carbon, notes = cii.carbon(case, compared, file.expected, settings)
-        file.columns |= carbon
-        file.findings += notes
-    file.findings = by_importance(file.findings)
-    verdict, summary = judge(case, compared, expected, file.findings, settings)
-    return file.columns | {
+            calibrated = bool(ship.calibration and ship.calibration["calibrated"])
+            ship.findings += model_notes(case, expected.method, settings, calibrated=calibrated)
+        ship.lines = lines(compared, account)
+        ship.columns |= figures(case, compared, account, expected) | peer_columns(ship.calibration)
+        ship.columns["priority"] = ranking.priority(compared, expected, ship.findings, settings)
+    with ship.guard("the CO2 and CII"):
+        carbon, notes = cii.carbon(case, compared, ship.expected, settings)
+        ship.columns |= carbon
+        ship.findings += notes
+    ship.findings = by_importance(ship.findings)
+    verdict, summary = judge(case, compared, expected, ship.findings, settings)
+    return ship.columns | {
         "imo": case.imo,
         "name": case.ship["name"],
         "ship_type": case.ship["ship_type"],

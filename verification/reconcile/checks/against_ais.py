@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 
 from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings.verdict import VerdictSettings
+from aisfuel.verification.figures import amount, known, or_zero, ratio, tonnes
 from aisfuel.verification.reconcile.account import Account
-from aisfuel.verification.reconcile.case import Case, Row, known, or_zero, ratio
+from aisfuel.verification.reconcile.case import Case, Row
 from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
-from aisfuel.verification.reconcile.words import amount, departure
+from aisfuel.verification.reconcile.words import departure
 
 # Reported / true for each usual slip.
 _FUEL_SLIPS = {
@@ -33,18 +34,18 @@ def check_fuel(case: Case, account: Account, expected: Expectation) -> Iterator[
     below = reported_t < expected.low_t - slack_t
     if not (below or reported_t > expected.high_t + slack_t):
         return
-    span = f"the range is {amount(expected.low_t)} to {amount(expected.high_t)}"
+    span = f"the range is {tonnes(expected.low_t)} to {tonnes(expected.high_t)}"
     if expected.method == "cube":
         cube_t = case.activity["cube_fuel_t"]
         message = (
-            f"The main engine's reported fuel, {amount(account.main_t)}, is "
-            f"{departure(account.main_t, cube_t)} the cube law's {amount(cube_t)}. "
-            f"The whole ship reports {amount(reported_t)}; {span}."
+            f"The main engine's reported fuel, {tonnes(account.main_t)}, is "
+            f"{departure(account.main_t, cube_t)} the cube law's {tonnes(cube_t)}. "
+            f"The whole ship reports {tonnes(reported_t)}; {span}."
         )
     else:
         message = (
-            f"The reported fuel, {amount(reported_t)}, is {departure(reported_t, expected.fuel_t)} "
-            f"the expected {amount(expected.fuel_t)}; {span}."
+            f"The reported fuel, {tonnes(reported_t)}, is {departure(reported_t, expected.fuel_t)} "
+            f"the expected {tonnes(expected.fuel_t)}; {span}."
         )
     code = "fuel_below_range" if below else "fuel_above_range"
     yield case.finding(code, "review", message, ASK_FOR_FUEL)

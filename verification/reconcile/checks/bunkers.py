@@ -7,9 +7,10 @@ from typing import NamedTuple
 from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.fuels import FUELS
 from aisfuel.schemas.settings.verdict import VerdictSettings
-from aisfuel.verification.reconcile.case import Case, Row, known, period_hours
+from aisfuel.verification.figures import known, tonnes
+from aisfuel.verification.reconcile.case import Case, Row, period_hours
 from aisfuel.verification.reconcile.checks.against_ais import ASK_FOR_FUEL
-from aisfuel.verification.reconcile.words import amount, fuel_name
+from aisfuel.verification.reconcile.words import fuel_name
 
 _DAY = timedelta(days=1)
 
@@ -29,9 +30,9 @@ class _Balance(NamedTuple):
 
     def __str__(self) -> str:
         return (
-            f"{fuel_name(self.fuel)}: opening stock {amount(self.opening_t)} + deliveries "
-            f"{amount(self.delivered_t)} − closing stock {amount(self.closing_t)} = "
-            f"{amount(self.burnt_t)}, against {amount(self.reported_t)} reported"
+            f"{fuel_name(self.fuel)}: opening stock {tonnes(self.opening_t)} + deliveries "
+            f"{tonnes(self.delivered_t)} − closing stock {tonnes(self.closing_t)} = "
+            f"{tonnes(self.burnt_t)}, against {tonnes(self.reported_t)} reported"
         )
 
 

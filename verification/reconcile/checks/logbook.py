@@ -14,7 +14,8 @@ from aisfuel.schemas.fuels import CONSUMERS, FUELS
 from aisfuel.schemas.reported import FIGURES, FUEL_PARTS, FUEL_TOTALS
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.schemas.track import SUMS
-from aisfuel.verification.reconcile.case import Case, known, or_zero, period_hours, ratio
+from aisfuel.verification.figures import amount, known, or_zero, ratio, tonnes
+from aisfuel.verification.reconcile.case import Case, period_hours
 from aisfuel.verification.reconcile.checks.against_ais import (
     ASK_FOR_TRACK,
     distance_limits_nm,
@@ -22,7 +23,7 @@ from aisfuel.verification.reconcile.checks.against_ais import (
 )
 from aisfuel.verification.reconcile.evidence import DAILY_FIGURES
 from aisfuel.verification.reconcile.expected.expectation import most_t_per_hour
-from aisfuel.verification.reconcile.words import amount, days, departure
+from aisfuel.verification.reconcile.words import days, departure
 from aisfuel.verification.units import HOUR_US, Floats
 
 Arrays = dict[str, Floats]
@@ -242,7 +243,7 @@ def _fuel_by_stretch(
         usual_t = usual * (least_t if fuel_t < low_t else most_t)
         material = abs(fuel_t - usual_t) > _WORTH_SAYING * pairs[:, 0].sum()
         if material and (fuel_t < low_t or fuel_t > high_t):
-            said.append(f"{stretch.name}, {amount(fuel_t)} against {amount(usual_t)}")
+            said.append(f"{stretch.name}, {tonnes(fuel_t)} against {tonnes(usual_t)}")
     if said:
         message = f"The log's fuel departs from the ship's usual ratio to IMO4: {_listed(said)}."
         ask = "The engine log and tank readings for those dates."
@@ -288,7 +289,7 @@ def leave_out_gaps(
     none_filled = {name: 0.0 for name in case.activity if name.startswith("filled_")}
     message = (
         f"{gaps.sum()} of {len(gaps)} voyages have a gap in AIS and are left out on both sides: "
-        f"{amount(fuel_t.sum() - kept_t)} of the reported {amount(mass_t)} is not compared."
+        f"{tonnes(fuel_t.sum() - kept_t)} of the reported {tonnes(mass_t)} is not compared."
     )
     activity = {**case.activity, **less, **none_filled}
     compared = replace(case, activity=activity, reports=reports, straddling_t=straddling_t)

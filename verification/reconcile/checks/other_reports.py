@@ -7,10 +7,11 @@ from itertools import islice
 
 from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings.verdict import VerdictSettings
-from aisfuel.verification.reconcile.case import Case, Row, fuel_masses_t, known
+from aisfuel.verification.figures import known, tonnes
+from aisfuel.verification.reconcile.case import Case, Row, fuel_masses_t
 from aisfuel.verification.reconcile.checks.within_report import year_span
 from aisfuel.verification.reconcile.expected.expectation import most_t_per_hour
-from aisfuel.verification.reconcile.words import amount, departure, period
+from aisfuel.verification.reconcile.words import departure, period
 
 Figures = tuple[str, tuple[float, ...]]
 
@@ -79,15 +80,15 @@ def check_mrv(case: Case, mrv_t: float, settings: VerdictSettings) -> Iterator[F
     ask = "The verified EU MRV emissions report, and the list of voyages behind both reports."
     if mrv_t > 2 * year_hours * most_t_per_hour(case):
         message = (
-            f"The ship's EU MRV report has {amount(mrv_t)} of fuel, more than it could burn, so "
-            f"it says nothing about the {amount(mass_t)} reported here."
+            f"The ship's EU MRV report has {tonnes(mrv_t)} of fuel, more than it could burn, so "
+            f"it says nothing about the {tonnes(mass_t)} reported here."
         )
         yield case.finding("mrv_implausible", "note", message, ask)
         return
     message = (
-        f"The reported fuel, {amount(mass_t)}, is {departure(mass_t, mrv_t)} the {amount(mrv_t)} "
+        f"The reported fuel, {tonnes(mass_t)}, is {departure(mass_t, mrv_t)} the {tonnes(mrv_t)} "
         f"in the ship's EU MRV report for {case.year}, which covers only its European voyages."
     )
     if outside_t:
-        message += f" The days outside the report explain at most {amount(outside_t)}."
+        message += f" The days outside the report explain at most {tonnes(outside_t)}."
     yield case.finding("fuel_below_mrv", "review", message, ask)

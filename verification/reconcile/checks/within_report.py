@@ -7,21 +7,15 @@ from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.reported import FUEL_PARTS, FUEL_TOTALS
 from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.verdict import VerdictSettings
-from aisfuel.verification.reconcile.case import (
-    Case,
-    Row,
-    fuel_masses_t,
-    known,
-    parts_t,
-    period_hours,
-)
+from aisfuel.verification.figures import amount, known, tonnes
+from aisfuel.verification.reconcile.case import Case, Row, fuel_masses_t, parts_t, period_hours
 from aisfuel.verification.reconcile.checks.against_ais import (
     ASK_FOR_FUEL,
     ASK_FOR_TRACK,
     full_speed_kn,
 )
 from aisfuel.verification.reconcile.expected.expectation import most_t_per_hour
-from aisfuel.verification.reconcile.words import amount, days, fuel_name, period
+from aisfuel.verification.reconcile.words import days, fuel_name, period
 
 _QUANTITIES = ("distance_nm", "hours_underway", *FUEL_TOTALS, *FUEL_PARTS)
 _ROUNDING_HOURS = 0.5
@@ -145,8 +139,8 @@ def _capacity(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
     most_t = (most_t_per_hour(case) + spare_t_per_hour) * hours * settings.capacity_margin
     if case.reported_fuel_t > most_t:
         message = (
-            f"The report has {amount(case.reported_fuel_t)} of fuel, but the registered engines "
-            f"and boilers could burn at most {amount(most_t)} in {amount(hours, 'h')}."
+            f"The report has {tonnes(case.reported_fuel_t)} of fuel, but the registered engines "
+            f"and boilers could burn at most {tonnes(most_t)} in {amount(hours, 'h')}."
         )
         ask = "The report with its units checked, and the engines' certificates."
         yield case.finding("fuel_impossible", "review", message, ask)

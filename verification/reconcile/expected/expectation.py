@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.verdict import VerdictSettings
-from aisfuel.verification.reconcile.account import Account, draw_up
-from aisfuel.verification.reconcile.case import Case, known, or_zero, ratio
+from aisfuel.verification.figures import amount, known, or_zero, ratio, tonnes
+from aisfuel.verification.reconcile.account import Account, split_fuel_by_consumer
+from aisfuel.verification.reconcile.case import Case
 from aisfuel.verification.reconcile.expected.calibration import physics_range
-from aisfuel.verification.reconcile.words import amount
 
 # Fourth IMO GHG Study: the efficiencies by which it allows for fouling and for weather.
 FOULING_EFFICIENCY = 0.917
@@ -95,7 +95,11 @@ def _by_cube_law(case: Case, account: Account, settings: VerdictSettings) -> Exp
     cube_t = case.activity["cube_fuel_t"]
     if known(account.total_t):
         others_t = account.total_t - account.main_t
-        seen = draw_up(case, settings, seen_only=True) if _has_uncovered(case) else account
+        seen = (
+            split_fuel_by_consumer(case, settings, seen_only=True)
+            if _has_uncovered(case)
+            else account
+        )
         least_others_t = seen.total_t - seen.main_t
         others = "as deducted from the report"
     else:
@@ -208,7 +212,7 @@ def allow_for_unseen(
         basis += f" It allows for {amount(activity['filled_hours'], 'h')} of filled gaps."
     if case.straddling_t:
         low_t, high_t = low_t - case.straddling_t, high_t + case.straddling_t
-        basis += f" It allows for {amount(case.straddling_t)} logged across the ends of voyages."
+        basis += f" It allows for {tonnes(case.straddling_t)} logged across the ends of voyages."
     if _has_uncovered(case):
         high_t += activity["uncovered_hours"] * most_t_per_hour(case)
         hours = amount(activity["uncovered_hours"], "h")

@@ -11,7 +11,8 @@ from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.schemas.ship_years import FIGURES, PEER_YEARS
 from aisfuel.schemas.table import conform
-from aisfuel.verification.reconcile.case import Case, Row, known, or_zero, ratio, rows
+from aisfuel.verification.figures import known, or_zero, ratio, tonnes
+from aisfuel.verification.reconcile.case import Case, Row, rows
 from aisfuel.verification.reconcile.evidence import Evidence
 from aisfuel.verification.reconcile.expected.calibration import calibrate
 from aisfuel.verification.reconcile.expected.expectation import (
@@ -20,7 +21,7 @@ from aisfuel.verification.reconcile.expected.expectation import (
     imo4_t,
     weather_t,
 )
-from aisfuel.verification.reconcile.words import amount, departure
+from aisfuel.verification.reconcile.words import departure
 
 _AS_GIVEN = ("hours", "sea_hours", "filled_hours", "distance_nm", "cube_hours", "load_hours")
 _MENDED = {"main_engine_kw": "main_engine_kw", "service_speed_kn": "reference_speed_kn"}
@@ -90,7 +91,7 @@ def with_peers(
         return expected, [case.finding("too_few_peers", "note", message)]
     fuel_t, physics_t = result["expected_fuel_t"], result["physics_t"]
     basis = (
-        f"IMO4 gives {amount(physics_t)}. Calibrated on the reports of {result['peer_count']:,.0f} "
+        f"IMO4 gives {tonnes(physics_t)}. Calibrated on the reports of {result['peer_count']:,.0f} "
         f"other ships, {result['peers_of_type']:,.0f} of this type, the expected fuel is "
         f"{departure(fuel_t, physics_t)} that. Their median report is "
         f"{departure(1 + result['fleet_offset'], 1)} IMO4; peers cannot reveal a bias that they "

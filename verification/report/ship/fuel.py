@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from aisfuel.schemas.fuels import CONSUMERS, FUELS
 from aisfuel.schemas.reported import FUEL_TOTALS
+from aisfuel.verification.figures import ratio
 from aisfuel.verification.report.render.blocks import (
     Block,
     Chart,
@@ -24,7 +25,6 @@ from aisfuel.verification.report.render.words import (
     duration,
     figure,
     percent,
-    ratio,
 )
 from aisfuel.verification.report.results import Row, ShipYear
 from aisfuel.verification.report.terms import period, spelt

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from aisfuel.schemas.fuels import FUELS
 from aisfuel.schemas.register import PARTICULARS
 from aisfuel.schemas.ships import SHIPS
+from aisfuel.verification.figures import known, or_zero, ratio
 from aisfuel.verification.report.provenance import footer, run_section, standing
 from aisfuel.verification.report.render.blocks import (
     Banner,
@@ -28,7 +29,6 @@ from aisfuel.verification.report.render.words import (
     figure,
     moment,
     percent,
-    ratio,
 )
 from aisfuel.verification.report.results import Row, ShipYear
 from aisfuel.verification.report.ship.fuel import (
@@ -113,7 +113,7 @@ def _verdict(ship: ShipYear) -> Section:
         blocks.append(Gauge(verdict["reported_fuel_t"], expected_t, low_t, high_t, look.colour))
     limits = CONSISTENT_MEANS if verdict["verdict"] == "consistent" else LIMITS
     notes = [limits, energy_note(ship)]
-    unseen = ratio(ship.activity.get("uncovered_hours"), ship.activity.get("period_hours")) or 0
+    unseen = or_zero(ratio(ship.activity.get("uncovered_hours"), ship.activity.get("period_hours")))
     if _UNSEEN_TO_MENTION < unseen < 1 and None not in expected:
         notes.append(
             f"Nothing is known of {percent(unseen)} of the period. That time raises the top of "
@@ -134,7 +134,7 @@ def _facts(verdict: Row, unseen: float) -> Facts:
             note = "no AIS figure"
         elif unseen > _UNSEEN_TO_MENTION:
             note += " in the time seen"
-        elif times is not None:
+        elif known(times):
             note = f"{percent(times - 1, sign=True)} against {note}"
         return Fact(label, amount(verdict[reported], unit), note[:1].upper() + note[1:])
 
