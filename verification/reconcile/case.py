@@ -34,7 +34,11 @@ class Case:
     reports: Sequence[Row]
     """In order of time. A report that repeats another exactly is here once."""
     repeats: Sequence[Row] = ()
-    voyages: int = 0
+    earlier_reports: Sequence[Row] = ()
+    voyages: Sequence[Row] = ()
+    """The ship's rows of `voyages`, in order of time."""
+    unreported_days: Sequence[Row] = ()
+    """What AIS saw on each day of the year that lies outside the reports."""
     assumed: Sequence[str] = ()
     processed: bool = True
     outruns_register: bool = False
@@ -107,7 +111,10 @@ def gather(evidence: Evidence) -> list[Case]:
     activity = {row["imo"]: row for row in rows(evidence.activity)}
     reports = by_ship(evidence.reported.sort_values([*FIGURES, "source_file", "source_row"]))
     assumptions = by_ship(evidence.assumptions)
-    voyages = evidence.voyages["imo"].value_counts().to_dict()
+    earlier = by_ship(evidence.earlier_reported.sort_values(list(FIGURES)))
+    voyages = by_ship(evidence.voyages.sort_values("start_time"))
+    outside = evidence.unreported_days
+    unreported = {} if outside is None else by_ship(outside.sort_values("day"))
     screening = by_ship(evidence.screening)
     cases = []
     for ship in rows(evidence.ships.sort_values("imo")):
@@ -122,8 +129,10 @@ def gather(evidence: Evidence) -> list[Case]:
                 activity.get(imo) or _unseen(distinct),
                 distinct,
                 repeats,
-                voyages.get(imo, 0),
-                sorted(_WEIGHTY.intersection(assumed)),
+                earlier_reports=earlier.get(imo, ()),
+                voyages=voyages.get(imo, ()),
+                unreported_days=unreported.get(imo, ()),
+                assumed=sorted(_WEIGHTY.intersection(assumed)),
                 processed=imo in activity,
                 outruns_register=records["overspeed"] > max(records["used"], _STRAY_RECORDS),
                 formula_ranges=assumed.get("formula_ranges", ""),

@@ -25,6 +25,21 @@ _AIS_IN_DOUBT = ("speed_disagrees_with_positions", "many_records_rejected", "sha
 _REGISTER_IN_DOUBT = ("faster_than_register", "conflicting_particulars", "imo_mistyped")
 
 
+# Reviews that could be explained by a figure that is in the user's file but was not read.
+_NEED_EVERY_FIGURE = (
+    *("_range", "_ais", "_history", "_own_distance", "_yearly", "_mrv", "_slip", "_departs"),
+    *("_impossible", "_unbalanced", "_without_fuel", "_from_report", "_not_reported", "_padded"),
+    "voyages_missing",
+)
+
+
+def without_unsafe_reviews(findings: Sequence[Finding]) -> list[Finding]:
+    """Where some of a ship's figures were not read, its totals are not held against it."""
+    if all(finding.code != "figures_not_read" for finding in findings):
+        return list(findings)
+    return [finding for finding in findings if not finding.code.endswith(_NEED_EVERY_FIGURE)]
+
+
 def by_importance(findings: Iterable[Finding]) -> list[Finding]:
     """Each once, with those that call for review first."""
 
@@ -45,7 +60,7 @@ def judge(
 ) -> tuple[str, str]:
     """The verdict and its main reason. `findings` are in order of importance."""
     codes = {finding.code for finding in findings}
-    if not case.reports and case.ship["in_register"]:
+    if not case.reports and case.ship["in_register"] and "figures_not_read" not in codes:
         sailed = f"; AIS shows {amount(case.activity['distance_nm'], 'nm')}" if case.seen else ""
         summary = f"The ship has no usable report for {case.year}{sailed}."
         if "imo_mistyped" in codes:
@@ -77,6 +92,8 @@ def _lack(
     """Why the report cannot be called consistent, if it cannot."""
     if "comparison_failed" in codes:
         return "Part of the comparison failed"
+    if "figures_not_read" in codes:
+        return "Some of the ship's figures are not read"
     if "imo_mistyped" in codes:
         return "The ship's IMO number fails its check digit"
     if not case.ship["in_register"]:

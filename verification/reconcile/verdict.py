@@ -42,7 +42,13 @@ from aisfuel.verification.reconcile.expected.ship_years import (
     ship_year,
     with_peers,
 )
-from aisfuel.verification.reconcile.judgement import by_importance, check_coverage, figures, judge
+from aisfuel.verification.reconcile.judgement import (
+    by_importance,
+    check_coverage,
+    figures,
+    judge,
+    without_unsafe_reviews,
+)
 
 log = logging.getLogger(__name__)
 
@@ -218,7 +224,7 @@ def _verdict_row(ship: ShipComparison, settings: VerdictSettings) -> dict[str, A
         carbon, notes = cii.carbon(case, compared, ship.expected, settings)
         ship.columns |= carbon
         ship.findings += notes
-    ship.findings = by_importance(ship.findings)
+    ship.findings = by_importance(without_unsafe_reviews(ship.findings))
     verdict, summary = judge(case, compared, expected, ship.findings, settings)
     return ship.columns | {
         "imo": case.imo,

@@ -110,7 +110,8 @@ def hours_limits(case: Case, settings: VerdictSettings) -> tuple[float, float]:
     low = activity["sea_hours"] - settings.filled_margin * filled_moving
     if case.year >= settings.passage_hours_from_year:
         # Pilotage and canals are no longer under way, though AIS sees the ship move.
-        low = low * (1 - settings.passage_hours_tolerance) - settings.pilotage_hours * case.voyages
+        low *= 1 - settings.passage_hours_tolerance
+        low -= settings.pilotage_hours * len(case.voyages)
     else:
         low *= 1 - settings.hours_tolerance
     unseen = activity["filled_hours"] - filled_moving + activity["uncovered_hours"]

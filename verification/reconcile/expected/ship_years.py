@@ -36,6 +36,7 @@ def ship_year(case: Case, findings: Sequence[Finding], settings: VerdictSettings
         and activity["coverage"] >= settings.min_coverage
         and activity["uncovered_hours"] <= settings.peer_max_uncovered * activity["period_hours"]
         and all(finding.severity != "review" for finding in findings)
+        and all(finding.code != "figures_not_read" for finding in findings)
     )
     return {
         "imo": case.imo,
