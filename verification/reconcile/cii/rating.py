@@ -13,7 +13,8 @@ from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.fuels import FUELS
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.schemas.verdicts import RATINGS
-from aisfuel.verification.reconcile.case import Case, Row, fuel_masses_t, known, ratio
+from aisfuel.verification.figures import known, ratio
+from aisfuel.verification.reconcile.case import Case, Row, fuel_masses_t
 from aisfuel.verification.reconcile.expected.expectation import Expectation
 
 CII_TYPES = {
