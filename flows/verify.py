@@ -1,7 +1,13 @@
-"""The Prefect flows: the stages of `verification.pipeline`, each step as a named task."""
+"""The Prefect flow of a run, and a named task for each of its four stages.
+
+    ingest  ->  screen and estimate  ->  reconcile  ->  report
+
+`verification.pipeline.job.verify` calls the stages in that order. It is shared with
+`aisfuel.verify`, which runs the same steps in threads and needs no Prefect.
+"""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,69 +15,104 @@ from pathlib import Path
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-from prefect import flow, task
+from prefect import Task, flow, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
-from prefect.futures import as_completed
+from prefect.futures import PrefectFuture, as_completed
 from prefect.logging.handlers import APILogHandler
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
 
 from aisfuel.flows.cluster import dask_runner
 from aisfuel.flows.progress import show_progress
 from aisfuel.flows.settings import load_settings
 from aisfuel.flows.summary import as_markdown, read_summary
 from aisfuel.verification.faults import is_passing
-from aisfuel.verification.pipeline.job import Job, Outcome, open_job, verify
-from aisfuel.verification.pipeline.runner import workers
+from aisfuel.verification.pipeline.ais import Batch, ingest_batch
+from aisfuel.verification.pipeline.job import Job, Outcome, Year, open_job, reconcile_year, verify
+from aisfuel.verification.pipeline.reports import Reports, write_reports
+from aisfuel.verification.pipeline.runner import Step, gather, workers
+from aisfuel.verification.pipeline.shards import Shard, ShardResult, run_shard
+from aisfuel.verification.store.runs import Run
 
+S = TypeVar("S", bound=Step)
 T = TypeVar("T")
 log = logging.getLogger("aisfuel")
 
 
-def _passing_fault(task: object, task_run: object, state: State[Any]) -> bool:
+def _is_transient(task: object, task_run: object, state: State[Any]) -> bool:
     return is_passing(state.data)
 
 
-@task(
-    retries=3,
-    retry_delay_seconds=[1, 10, 60],
-    retry_condition_fn=_passing_fault,
-    cache_policy=NO_CACHE,  # the store is the cache
-    persist_result=False,
-)
-def step(work: Callable[[], Any]) -> Any:
-    return work()
+def stage(name: str) -> Callable[[Callable[[S], T]], Task[[S], T]]:
+    """A task that is retried after a transient I/O fault. The store is its only cache."""
+    return task(
+        name=name,
+        task_run_name=name + ": {step.name}",
+        retries=3,
+        retry_delay_seconds=[1, 10, 60],
+        retry_condition_fn=_is_transient,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+    )
+
+
+@stage("ingest")
+def ingest(step: Batch) -> None:
+    """Read a batch of AIS files into the store. Fails if one of them cannot be read."""
+    ingest_batch(step)
+
+
+@stage("screen and estimate")
+def screen_and_estimate(step: Shard) -> ShardResult:
+    """Screen the records of a shard of ships, and estimate their distance, hours and fuel."""
+    return run_shard(step)
+
+
+@stage("reconcile")
+def reconcile(step: Year) -> Run:
+    """Compare each ship's estimate with its report, and store the verdicts as a run."""
+    return reconcile_year(step)
+
+
+@stage("report")
+def report(step: Reports) -> Path:
+    """Write the ships' pages, the fleet page, the workbook and the CSV."""
+    return write_reports(step)
+
+
+_TASK_OF: dict[Callable[..., Any], Task[..., Any]] = {
+    ingest_batch: ingest,
+    run_shard: screen_and_estimate,
+    reconcile_year: reconcile,
+    write_reports: report,
+}
+_DISTRIBUTABLE = (ingest, screen_and_estimate)  # these may run on a Dask cluster
 
 
 @dataclass(frozen=True)
 class Tasks:
-    """A `Runner` that makes each step a Prefect task."""
+    """A `Runner` that submits each step to its stage's task."""
 
     local: TaskRunner[Any]
     cluster: TaskRunner[Any]
 
-    def __call__(
-        self, stage: str, steps: Mapping[str, Callable[[], T]], *, anywhere: bool = False
-    ) -> list[T]:
-        runner = self.cluster if anywhere else self.local
-        futures = [
-            runner.submit(
-                step.with_options(name=stage, task_run_name=_literally(f"{stage}: {name}")),
-                {"work": work},
-            )
-            for name, work in steps.items()
-        ]
-        for done, future in enumerate(as_completed(futures), start=1):
-            future.result()
-            if len(futures) > 1 and done % -(-len(futures) // 10) == 0:
-                log.info("  %s: %d of %d", stage, done, len(futures))
+    def __call__(self, stage: Callable[[S], T], steps: Sequence[S]) -> list[T]:
+        named = _TASK_OF[stage]
+        runner = self.cluster if named in _DISTRIBUTABLE else self.local
+        # `quote` keeps Prefect from searching a step's tables for futures.
+        futures = [runner.submit(named, {"step": quote(step)}) for step in steps]
+        gather(future.result for future in _with_progress(named.name, futures))
         return [future.result() for future in futures]
 
 
-def _literally(name: str) -> str:
-    """Prefect takes a run's name for a template."""
-    return name.replace("{", "{{").replace("}", "}}")
+def _with_progress(name: str, futures: list[PrefectFuture[T]]) -> Iterator[PrefectFuture[T]]:
+    """The futures as they finish. About every tenth is logged."""
+    for done, future in enumerate(as_completed(futures), start=1):
+        yield future
+        if len(futures) > 1 and done % -(-len(futures) // 10) == 0:
+            log.info("  %s: %d of %d", name, done, len(futures))
 
 
 @contextmanager
@@ -85,7 +126,8 @@ def _tasks(job: Job) -> Iterator[Tasks]:
             yield Tasks(local, local)
 
 
-def _verify(job: Job) -> Outcome:
+def run_stages(job: Job) -> Outcome:
+    """The body of a flow: run the stages as tasks, and publish the verdicts as an artifact."""
     log.addHandler(to_server := APILogHandler())
     try:
         with _tasks(job) as runner:
@@ -102,7 +144,7 @@ def run_flow(job: Job) -> Outcome:
 
     @flow(name="aisfuel", flow_run_name=f"verify {job.fleet.year}", persist_result=False)
     def verify_year() -> Outcome:
-        return _verify(job)
+        return run_stages(job)
 
     return verify_year()
 
@@ -115,6 +157,6 @@ def scheduled(folder: str, flags: dict[str, Any] | None = None, time_zone: str =
     if not load_settings(Path(folder), **flags).run.year:
         flags["year"] = datetime.now(ZoneInfo(time_zone)).year - 1
     with open_job(Path(folder), load_settings(Path(folder), **flags)) as job:
-        outcome = _verify(job)
+        outcome = run_stages(job)
     log.info("Run %s is stored. Reports: %s", outcome.run.run_id, outcome.fleet_page)
     return outcome.run.run_id

@@ -3,12 +3,14 @@
 import hashlib
 import json
 import shutil
+from pathlib import Path
 
 import duckdb
 import pytest
 
 import aisfuel
-from aisfuel.verification.pipeline import ais, job
+from aisfuel.verification.pipeline import ais, reports
+from aisfuel.verification.store.content import code_key
 from tests.folders import CUBE_FUEL_T, SHIPS, small_folder, write_day, write_register, write_reports
 
 
@@ -100,7 +102,7 @@ def test_views_show_each_years_current_run_and_a_trial_changes_none(folder):
 
 
 def test_pages_come_whole_from_several_processes(folder, monkeypatch):
-    monkeypatch.setattr(job, "PAGES_A_PROCESS", 1)
+    monkeypatch.setattr(reports, "PAGES_A_PROCESS", 1)
     aisfuel.verify(folder, workers=2)
     for imo in SHIPS:
         assert f"SHIP {imo}" in (folder / f"reports/ships/{imo}-2024.html").read_text("utf-8")
@@ -131,3 +133,15 @@ def test_only_the_catalog_holds_an_absolute_path_so_a_store_can_move(folder, tmp
     assert not [file for file in moved.rglob("*.json") if str(tmp_path) in file.read_text()]
     with duckdb.connect(moved / "catalog.duckdb", read_only=True) as con:
         assert con.execute("SELECT count(*) FROM positions").fetchone() == (3 * 289,)
+
+
+def test_a_change_to_a_schema_makes_the_files_be_read_again(folder, parsed, monkeypatch):
+    aisfuel.verify(folder)
+    real = Path.read_bytes
+    with monkeypatch.context() as patch:
+        edited = ("schemas", "ais.py")
+        patch.setattr(Path, "read_bytes", lambda p: real(p) + b"#" * (p.parts[-2:] == edited))
+        code_key.cache_clear()
+        aisfuel.verify(folder)
+    code_key.cache_clear()
+    assert sorted(parsed) == ["day-0.csv", "day-0.csv", "day-1.csv", "day-1.csv"]

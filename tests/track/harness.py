@@ -80,9 +80,7 @@ class Estimate:
         with store.locked("test"):
             sources = [self._ingest(root, number, rows) for number, rows in enumerate(ais)]
             self.plan = shards.plan(store, year, sources, fleet, mmsis, reported, models, settings)
-            results = [
-                shards.run_shard(s, threads=threads, memory_mb=400) for s in self.plan.shards
-            ]
+            results = [shards.run_shard(s) for s in self.plan.shards]
         self.findings = self.plan.findings + [f for result in results for f in result.findings]
         self.files = defaultdict(list)
         for result in results:

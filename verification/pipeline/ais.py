@@ -14,7 +14,7 @@ from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.ais import ingest_ais
 from aisfuel.verification.pipeline.inputs import File
-from aisfuel.verification.pipeline.runner import Runner, share, workers
+from aisfuel.verification.pipeline.runner import Runner, gather, share, workers
 from aisfuel.verification.store.content import code_key, key_of
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Input
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 _SUMMARY = "summary.json"
 _LARGE_BYTES = 200_000_000
+_CODE = ("schemas", "verification/ingest", "verification/sql.py", "verification/units.py")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,21 @@ class _Pending:
     settings: InputSettings
     folder: Path
     size_and_time: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The AIS files of one task, and its share of the machine."""
+
+    store: Store
+    files: Sequence[_Pending]
+    threads: int
+    memory_mb: int
+
+    @property
+    def name(self) -> str:
+        more = len(self.files) - 1
+        return self.files[0].file.name + (f" and {more} more" if more else "")
 
 
 def ingest(
@@ -44,18 +60,16 @@ def ingest(
     every = []
     for file in files:
         own = settings.input.for_file(file.path)
-        key = key_of(hashes[file.path], own.model_dump(), code_key("verification/ingest"))
+        key = key_of(hashes[file.path], own.model_dump(), code_key(*_CODE))
         every.append(_Pending(file, own, store.ais / key, _size_and_time(file.path)))
     new = list({each.folder: each for each in every if not each.folder.exists()}.values())
     log.info("Ingest: %d of %d AIS files are new", len(new), len(every))
 
-    faults = []
-    for batches in _rounds(new, settings):
-        machine = share(settings.run, len(batches))
-        steps = {_title(batch): partial(_parse, store, batch, **machine) for batch in batches}
-        faults += [fault for some in runner("ingest", steps, anywhere=True) for fault in some]
-    if faults:
-        raise InputError("\n".join(faults))
+    rounds = [
+        [Batch(store, batch, **share(settings.run, len(batches))) for batch in batches]
+        for batches in _rounds(new, settings)
+    ]
+    gather(partial(runner, ingest_batch, batches) for batches in rounds)
 
     inputs = []
     for each in every:
@@ -94,41 +108,35 @@ def _rounds(new: list[_Pending], settings: Settings) -> list[list[list[_Pending]
     return [[[each]] for each in large] + [batches]
 
 
-def _title(batch: Sequence[_Pending]) -> str:
-    return batch[0].file.name + (f" and {len(batch) - 1} more" if len(batch) > 1 else "")
-
-
 def _size_and_time(path: Path) -> tuple[int, int]:
     stat = path.stat()
     return stat.st_size, stat.st_mtime_ns
 
 
-def _parse(store: Store, batch: Sequence[_Pending], threads: int, memory_mb: int) -> list[str]:
-    """Gives the faults. A sound file is kept whatever becomes of the others."""
-    faults = []
-    for each in (each for each in batch if not each.folder.exists()):
-        path = each.file.path
-        try:
-            with (
-                store.building(each.folder) as work,
-                tempfile.TemporaryDirectory(dir=store.scratch) as scratch,
-            ):
-                read = ingest_ais(
-                    path,
-                    work,
-                    each.settings,
-                    scratch=Path(scratch),
-                    threads=threads,
-                    memory_mb=memory_mb,
-                )
-                if _size_and_time(path) != each.size_and_time:
-                    raise InputError(f"{path} changed while it was read. Run again when it rests.")
-                summary = {
-                    "rows_read": read.rows_read,
-                    "rows_unreadable": read.rows_unreadable,
-                    "warnings": [text.replace(str(path), path.name) for text in read.warnings],
-                }
-                (work / _SUMMARY).write_text(json.dumps(summary), encoding="utf-8")
-        except InputError as error:
-            faults.append(str(error))
-    return faults
+def ingest_batch(batch: Batch) -> None:
+    """Store each file's rows. A sound file is kept even if another one makes the task fail."""
+    gather(partial(_ingest_file, batch, each) for each in batch.files if not each.folder.exists())
+
+
+def _ingest_file(batch: Batch, pending: _Pending) -> None:
+    store, path = batch.store, pending.file.path
+    with (
+        store.building(pending.folder) as work,
+        tempfile.TemporaryDirectory(dir=store.scratch) as scratch,
+    ):
+        read = ingest_ais(
+            path,
+            work,
+            pending.settings,
+            scratch=Path(scratch),
+            threads=batch.threads,
+            memory_mb=batch.memory_mb,
+        )
+        if _size_and_time(path) != pending.size_and_time:
+            raise InputError(f"{path} changed while it was read. Run again when it is complete.")
+        summary = {
+            "rows_read": read.rows_read,
+            "rows_unreadable": read.rows_unreadable,
+            "warnings": [text.replace(str(path), path.name) for text in read.warnings],
+        }
+        (work / _SUMMARY).write_text(json.dumps(summary), encoding="utf-8")

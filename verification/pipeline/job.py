@@ -1,30 +1,25 @@
-"""A run from end to end: ingest, screen and estimate, reconcile, report."""
+"""A run from end to end. `verify` lists the stages in order."""
 
 import logging
-import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from aisfuel.schemas.settings import Settings
-from aisfuel.verification.fuel.cube import CubeModel
-from aisfuel.verification.fuel.imo4.model import Imo4Model
-from aisfuel.verification.fuel.model import FuelModel
 from aisfuel.verification.pipeline import ais, shards
 from aisfuel.verification.pipeline.fleet import Fleet, read_fleet
 from aisfuel.verification.pipeline.inputs import Files, find_inputs, keep_inputs, recorded_settings
+from aisfuel.verification.pipeline.models import fuel_models
+from aisfuel.verification.pipeline.reports import Reports, write_reports
 from aisfuel.verification.pipeline.results import Basis, store_results
-from aisfuel.verification.pipeline.runner import Runner, share, workers
-from aisfuel.verification.report import write
+from aisfuel.verification.pipeline.runner import Runner
+from aisfuel.verification.pipeline.shards import ShardResult
 from aisfuel.verification.store.content import hash_files
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Input, Run, all_runs, current_runs
 
 log = logging.getLogger(__name__)
-
-PAGES_A_PROCESS = 200
 
 
 @dataclass(frozen=True)
@@ -37,6 +32,15 @@ class Job:
     store: Store
     afresh: bool = False
     """Reuse no estimate of an earlier run."""
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """What AIS says that the fleet did."""
+
+    fleet: Fleet
+    """With the assumptions, findings and problems of the stages so far."""
+    shards: Sequence[ShardResult]
 
 
 @dataclass(frozen=True)
@@ -61,16 +65,90 @@ def open_job(folder: Path, settings: Settings, *, trial: bool = False) -> Iterat
 
 
 def verify(job: Job, runner: Runner) -> Outcome:
-    """Every stage. Work that an earlier run finished is not done again."""
+    """The four stages. Work that an earlier run finished is not done again."""
+    inputs = ingest(job, runner)
+    estimates = screen_and_estimate(job, inputs, runner)
+    run = reconcile(job, inputs, estimates, runner)
+    fleet_page = report(job, run, runner)
+    return Outcome(job.store.root, run, fleet_page)
+
+
+def ingest(job: Job, runner: Runner) -> list[Input]:
+    """Record every input file, and store the rows of the AIS files that are new."""
+    hashes = hash_files(job.store, [file.path for file in job.files])
+    small = keep_inputs(job.store, job.files, hashes)
+    return small + ais.ingest(job.store, job.files.of("ais"), hashes, job.settings, runner)
+
+
+def screen_and_estimate(
+    job: Job, inputs: Sequence[Input], runner: Runner, weather: Mapping[Path, str] | None = None
+) -> Estimates:
+    """Take the stored AIS down the record path, a shard of ships at a time.
+
+    `weather` maps each weather file to its SHA-256; by default they are the job's own.
+    """
     store, settings = job.store, job.settings
-    hashes = hash_files(store, [file.path for file in job.files])
-    inputs = keep_inputs(store, job.files, hashes)
-    inputs += ais.ingest(store, job.files.of("ais"), hashes, settings, runner)
-    weather = {path: hashes[path] for path in job.files.paths("weather")}
-    earlier = [r for year, r in current_runs(all_runs(store)).items() if year < job.fleet.year]
-    run = compute(job, inputs, weather, earlier, runner)
-    page = report(store, run, settings.run.out or job.folder / "reports", settings, runner)
-    return Outcome(store.root, run, page)
+    if weather is None:
+        hashes = {each.path: each.sha256 for each in inputs if each.kind == "weather"}
+        weather = {file.path: hashes[file.name] for file in job.files.of("weather")}
+    fleet, models = fuel_models(job.fleet, weather, settings)
+    sources = [each for each in inputs if each.kind == "ais"]
+    log.info("Screen and estimate: %s rows of AIS", f"{sum(s.rows_read or 0 for s in sources):,}")
+    ships = fleet.ships, fleet.mmsis, fleet.reported
+    plan = shards.plan(store, fleet.year, sources, *ships, models, settings, afresh=job.afresh)
+    results = runner(shards.run_shard, plan.shards)
+    fleet = replace(
+        fleet,
+        findings=[*fleet.findings, *plan.findings, *(f for r in results for f in r.findings)],
+        problems=[*fleet.problems, *ais.problems_of(store, sources), *plan.problems],
+    )
+    return Estimates(fleet, results)
+
+
+def reconcile(
+    job: Job,
+    inputs: Sequence[Input],
+    estimates: Estimates,
+    runner: Runner,
+    earlier: Sequence[Run] | None = None,
+) -> Run:
+    """Compare the estimates with the reports, and store the run.
+
+    `earlier` are the runs that give peers and history; by default each earlier year's current one.
+    """
+    log.info("Reconcile: method %s", job.settings.run.method)
+    if earlier is None:
+        current = current_runs(all_runs(job.store))
+        earlier = [run for year, run in current.items() if year < job.fleet.year]
+    recorded = recorded_settings(job.settings, job.folder)
+    basis = Basis(job.folder, recorded, inputs, earlier, job.trial)
+    year = Year(str(job.fleet.year), job.store, estimates, basis, job.settings)
+    (run,) = runner(reconcile_year, [year])
+    return run
+
+
+def report(job: Job, run: Run, runner: Runner) -> Path:
+    """Write the ships' pages and the fleet's files, and return the fleet page."""
+    out = job.settings.run.out or job.folder / "reports"
+    reports = Reports(str(run.year), job.store.root, run.run_id, out, job.settings)
+    (fleet_page,) = runner(write_reports, [reports])
+    return fleet_page
+
+
+@dataclass(frozen=True)
+class Year:
+    """The one step of `reconcile`: a ship is compared with the rest of its fleet."""
+
+    name: str
+    store: Store
+    estimates: Estimates
+    basis: Basis
+    settings: Settings
+
+
+def reconcile_year(year: Year) -> Run:
+    fleet, results = year.estimates.fleet, year.estimates.shards
+    return store_results(year.store, fleet, results, year.basis, year.settings)
 
 
 def compute(
@@ -80,70 +158,6 @@ def compute(
     earlier: Sequence[Run],
     runner: Runner,
 ) -> Run:
-    """From stored AIS to a stored run."""
-    store, settings = job.store, job.settings
-    fleet, models = _with_models(job.fleet, weather, settings)
-    if job.afresh:
-        models[0] = CubeModel(fingerprint=uuid.uuid4().hex)  # is part of every estimate's key
-    sources = [each for each in inputs if each.kind == "ais"]
-    plan = shards.plan(
-        store, fleet.year, sources, fleet.ships, fleet.mmsis, fleet.reported, models, settings
-    )
-    rows = sum(source.rows_read or 0 for source in sources)
-    log.info("Screen and estimate: %s rows of AIS", f"{rows:,}")
-    machine = share(settings.run, len(plan.shards))
-    steps = {shard.name: partial(shards.run_shard, shard, **machine) for shard in plan.shards}
-    estimates = runner("screen and estimate", steps, anywhere=True)
-
-    log.info("Reconcile: method %s", settings.run.method)
-    fleet = replace(
-        fleet,
-        findings=[*fleet.findings, *plan.findings, *(f for e in estimates for f in e.findings)],
-        problems=[*fleet.problems, *ais.problems_of(store, sources), *plan.problems],
-    )
-    basis = Basis(job.folder, recorded_settings(settings, job.folder), inputs, earlier, job.trial)
-    step = partial(store_results, store, fleet, estimates, basis, settings)
-    (run,) = runner("reconcile", {str(fleet.year): step})
-    return run
-
-
-def _with_models(
-    fleet: Fleet, weather: Mapping[Path, str], settings: Settings
-) -> tuple[Fleet, list[FuelModel]]:
-    """The models of this run, and the fleet with what they assume and find."""
-    models: list[FuelModel] = [CubeModel(), Imo4Model(settings.fuel)]
-    if weather or settings.run.method.startswith("iso"):
-        from aisfuel.verification.fuel.iso import prepare
-
-        model, assumptions, findings = prepare(fleet.ships, weather, settings)
-        models.append(model)
-        fleet = replace(
-            fleet,
-            assumptions=fleet.assumptions + assumptions,
-            findings=fleet.findings + findings,
-            problems=fleet.problems + model.problems,
-        )
-    return fleet, [*models, fleet.learned] if fleet.learned else models
-
-
-def report(store: Store, run: Run, out: Path, settings: Settings, runner: Runner) -> Path:
-    """Write the ships' pages and the fleet's files; gives the fleet page."""
-    runner("report", {"ships": partial(_write_pages, store.root, run.run_id, out, settings)})
-    fleet = partial(write.write_fleet, store.root, run.run_id, out, settings)
-    (page,) = runner("report", {"fleet": fleet})
-    return page
-
-
-def _write_pages(store: Path, run_id: str, out: Path, settings: Settings) -> None:
-    """Pages are Python's work, which threads cannot share; for many, processes pay their start."""
-    imos = write.ships_with_pages(store, run_id, settings)
-    log.info("Report: %d ships' pages", len(imos))
-    pages = partial(write.write_ship_pages, store, run_id, out=out, settings=settings)
-    processes = min(workers(settings.run), len(imos) // PAGES_A_PROCESS)
-    if processes < 2:
-        pages(imos)
-        return
-    from joblib import Parallel, delayed
-
-    batches = (imos[i : i + PAGES_A_PROCESS] for i in range(0, len(imos), PAGES_A_PROCESS))
-    Parallel(processes, idle_worker_timeout=5)(delayed(pages)(batch) for batch in batches)
+    """The two middle stages alone, as `rerun` repeats them on a past run's inputs."""
+    estimates = screen_and_estimate(job, inputs, runner, weather)
+    return reconcile(job, inputs, estimates, runner, earlier)

@@ -1,12 +1,13 @@
 """How the steps of a run are carried out, and the share of the machine that each gets."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from aisfuel.schemas.settings.run import RunSettings
+from aisfuel.verification.errors import InputError
 
 T = TypeVar("T")
 
@@ -15,14 +16,19 @@ _DUCKDB_SHARE = 0.6  # DuckDB's limit leaves out its readers' and writers' buffe
 _WORKER_MB = 600
 
 
-class Runner(Protocol):
-    def __call__(
-        self, stage: str, steps: Mapping[str, Callable[[], T]], *, anywhere: bool = False
-    ) -> list[T]:
-        """The results of a stage's named steps, in order. They may run at once.
+class Step(Protocol):
+    """What one task works on: a batch of files, a shard of ships, a year."""
 
-        With `anywhere` they are picklable, and may run on any machine that sees the files.
-        """
+    @property
+    def name(self) -> str: ...
+
+
+S = TypeVar("S", bound=Step)
+
+
+class Runner(Protocol):
+    def __call__(self, stage: Callable[[S], T], steps: Sequence[S]) -> list[T]:
+        """`stage(step)` for each step, in order. The steps may run at once."""
 
 
 @dataclass(frozen=True)
@@ -31,11 +37,25 @@ class Threads:
 
     workers: int
 
-    def __call__(
-        self, stage: str, steps: Mapping[str, Callable[[], T]], *, anywhere: bool = False
-    ) -> list[T]:
-        with ThreadPoolExecutor(self.workers, thread_name_prefix=stage) as pool:
-            return list(pool.map(lambda step: step(), steps.values()))
+    def __call__(self, stage: Callable[[S], T], steps: Sequence[S]) -> list[T]:
+        pool = ThreadPoolExecutor(self.workers, thread_name_prefix=stage.__name__)
+        try:
+            return gather([pool.submit(stage, step).result for step in steps])
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def gather(waits: Iterable[Callable[[], T]]) -> list[T]:
+    """Wait for each result. Bad input is raised last, so that one run names every faulty file."""
+    results, faults = [], []
+    for wait in waits:
+        try:
+            results.append(wait())
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(dict.fromkeys(faults)))
+    return results
 
 
 def cores() -> int:

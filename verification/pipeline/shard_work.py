@@ -41,6 +41,7 @@ class Shard:
     periods: pd.DataFrame
     models: Sequence[FuelModel]
     settings: Settings
+    memory_mb: int
 
     def of(self, imos: Sequence[int], name: str) -> "Shard":
         """The shard of some of the ships."""

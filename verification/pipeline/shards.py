@@ -1,6 +1,7 @@
 """Shards: stable groups of ships, each taken from stored AIS to the tables of `schemas.track`."""
 
 import logging
+import uuid
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +14,9 @@ import pandas as pd
 from aisfuel.schemas.findings import Finding, Problem
 from aisfuel.schemas.settings import Settings
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.fuel.cube import CubeModel
 from aisfuel.verification.fuel.model import FuelModel
+from aisfuel.verification.pipeline.runner import share
 from aisfuel.verification.pipeline.shard_sums import stitch
 from aisfuel.verification.pipeline.shard_windows import WINDOW_RECORDS, settle_windows
 from aisfuel.verification.pipeline.shard_work import Shard, Work
@@ -65,6 +68,8 @@ def plan(
     reported: pd.DataFrame,
     models: Sequence[FuelModel],
     settings: Settings,
+    *,
+    afresh: bool = False,
 ) -> Plan:
     """Match the records to ships, and group the ships. Reads only the files' indexes."""
     sources = sorted(sources, key=lambda source: source.path)
@@ -74,9 +79,12 @@ def plan(
     memory_mb = settings.run.memory_mb // 2
     with connect(memory_mb=memory_mb, scratch=store.scratch / "plan") as con:
         claims, findings, problems = identify(con, folders, ships, mmsis, span)
-    fleet = Shard("", store, span, sources, ships, claims, periods, models, settings)
+    if afresh:
+        models = [CubeModel(fingerprint=uuid.uuid4().hex), *models[1:]]
     work = _work(ships, mmsis, claims) * max(_FULL_MEMORY_MB / settings.run.memory_mb, 1)
     groups = _groups(work, _WORTH_SHARING)
+    memory_mb = share(settings.run, len(groups))["memory_mb"]
+    fleet = Shard("", store, span, sources, ships, claims, periods, models, settings, memory_mb)
     shards = [
         fleet.of(imos, f"ships-{number}-of-{len(groups)}")
         for number, imos in enumerate(groups, start=1)
@@ -117,11 +125,9 @@ def _groups(work: "pd.Series[float]", limit: float) -> list[list[int]]:
     return groups
 
 
-def run_shard(shard: Shard, *, threads: int, memory_mb: int) -> ShardResult:
-    """The shard's tables, from the store as far as they are there.
-
-    It takes one of the `threads`, since a run is shared out by shards.
-    """
+def run_shard(shard: Shard) -> ShardResult:
+    """The shard's tables, from the store as far as they are there."""
+    memory_mb = shard.memory_mb
     result = _isolating(shard, memory_mb)
     if result.tables:
         return result
