@@ -30,6 +30,10 @@ class TrackSettings(Section):
     """The ship lay still if both ends are no faster than this and at the same place."""
     still_distance_nm: NonNegativeFloat = 1.0
     """Two fixes this close are at the same place."""
+    still_observed_hours: NonNegativeFloat = 48.0
+    """A silence through which the ship lay still counts as observed up to this length."""
+    still_filled_hours: NonNegativeFloat = 336.0
+    """A longer silence that ends where it began is uncovered: it has room for a whole voyage."""
     gap_fill: Literal["sea_path", "great_circle"] = "sea_path"
     """`sea_path` sails round land at the ship's usual speed; `great_circle` goes straight."""
     gap_detour: float = Field(default=1.02, ge=1)

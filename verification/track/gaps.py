@@ -51,7 +51,9 @@ def fill(
     gaps = _legs(ends, a, a, a + 1).assign(path_nm=ends["path_nm"].to_numpy()[a])
     usual_kn = _usual_speed_kn(gaps, ends, at_sea, settings)
     possible = gaps["path_nm"].to_numpy() <= _farthest_nm(gaps, hours, usual_kn, ships, settings)
-    inferred = _inferred(ends, a[possible], usual_kn[possible], settings)
+    same_place = links.direct_nm[links.gap] <= settings.port_name_radius_nm
+    filled = possible & ~(same_place & (hours > settings.still_filled_hours))
+    inferred = _inferred(ends, a[filled], usual_kn[filled], settings)
 
     row, start_us, end_us = clip(gaps, periods)
     inside = gaps.assign(inside_hours=np.bincount(row, end_us - start_us, len(gaps)) / HOUR_US)
@@ -60,7 +62,7 @@ def fill(
     return Filling(
         pd.concat([observed, *inferred]).sort_values(["imo", "start_us"], kind="stable"),
         inside.groupby("imo")["inside_hours"].max().reset_index(name="longest_gap_hours"),
-        _findings(inside[counted & ~possible], inside[counted & possible & over_land]),
+        _findings(inside[counted & ~possible], inside[counted & filled & over_land]),
     )
 
 

@@ -30,7 +30,8 @@ class Links(NamedTuple):
     direct_nm: Floats
     long: Bools
     gap: Bools
-    """Long, and the ship did not lie still."""
+    """Long, and not a short silence through which the ship lay still."""
+    still: Bools
 
 
 def find_links(ends: pd.DataFrame, periods: pd.DataFrame, settings: TrackSettings) -> Links:
@@ -46,7 +47,9 @@ def find_links(ends: pd.DataFrame, periods: pd.DataFrame, settings: TrackSetting
     long = time_us[b] - time_us[a] > settings.gap_hours * HOUR_US
     slow = np.maximum(sog_kn[a], sog_kn[b]) <= settings.still_speed_kn
     still = slow & (direct_nm <= settings.still_distance_nm)
-    return Links(a, (time_us[b] - time_us[a]) / HOUR_US, direct_nm, long, long & ~still)
+    hours = (time_us[b] - time_us[a]) / HOUR_US
+    observed = still & (hours <= settings.still_observed_hours)
+    return Links(a, hours, direct_nm, long, long & ~observed, still)
 
 
 def route(
@@ -63,7 +66,7 @@ def route(
         ends[name].to_numpy(copy=True) for name in ("path_nm", "over_land", "waypoints")
     )
     new = links.gap & np.isnan(path_nm[links.start])
-    path_nm[links.start[new]] = links.direct_nm[new]
+    path_nm[links.start[new]] = np.where(links.still, 0, links.direct_nm)[new]
     max_nm = each(ships["top_speed_kn"], ends["imo"].to_numpy()[links.start]) * links.hours
     if settings.gap_fill == "sea_path":
         points = ends[["lat", "lon"]].to_numpy()
