@@ -38,6 +38,11 @@ def file_of(folder: Path, table: Table) -> Path:
     return folder / f"{table.name}.parquet"
 
 
+def read_positions(folder: Path) -> str:
+    """SQL for the position reports of an ingested folder, with the columns of `AIS`."""
+    return parquet([file_of(folder, AIS)])
+
+
 class Output(ExitStack):
     """Takes classified batches. Positions are sorted and written in runs that fit in memory."""
 
