@@ -51,6 +51,12 @@ VERDICTS = table(
         "expected_cii": number("Attained CII from the expected fuel and AIS distance", "g/t·nm"),
         "expected_rating": text("Rating of `expected_cii`", RATINGS),
         "inputs_hash": text("Hash of this ship's particulars, reports and AIS sums"),
+        "cii_type": text("Type of ship that it is rated as; blank outside regulation 28"),
+        "cii_unit": text("Unit of its CII, on deadweight or on gross tonnage"),
+        "corrected_cii": number("`reported_cii` after the corrections claimed", "g/t·nm"),
+        "corrected_rating": text("Rating of `corrected_cii`: the one for a Statement", RATINGS),
+        "fossil_cii": number("`corrected_cii` if no fuel is proved sustainable", "g/t·nm"),
+        "fossil_rating": text("Rating of `fossil_cii`", RATINGS),
     },
 )
 

@@ -242,7 +242,9 @@ def test_the_order_of_rows_changes_nothing():
         pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
 
 
-@pytest.mark.parametrize("step", ["check_report", "check_bunkers", "split_fuel_by_consumer", "lines"])
+@pytest.mark.parametrize(
+    "step", ["check_report", "check_bunkers", "split_fuel_by_consumer", "lines"]
+)
 def test_a_fault_in_one_ship_is_told_and_spares_the_rest(step, monkeypatch, caplog):
     real = getattr(verdict, step)
     monkeypatch.setattr(verdict, step, lambda c, *rest: 1 / 0 if c.imo == IMO else real(c, *rest))

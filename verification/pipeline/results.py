@@ -25,6 +25,7 @@ from aisfuel.schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
 from aisfuel.verification.pipeline.fleet import Fleet
 from aisfuel.verification.pipeline.inputs import relative
 from aisfuel.verification.pipeline.shards import ShardResult
+from aisfuel.verification.reconcile.cii.claims import read_claim_evidence
 from aisfuel.verification.reconcile.evidence import DAILY_FIGURES, Evidence
 from aisfuel.verification.reconcile.verdict import reconcile
 from aisfuel.verification.sql import Connection, connect, literal, parquet
@@ -92,13 +93,16 @@ def _evidence(
         query = " UNION ALL BY NAME ".join(f"FROM {table}" for table in tables)
         return conform(con.sql(query).df(), schema) if groups else empty(schema)
 
+    def files_of(view: str) -> str:
+        return parquet(store.root / name for name in bulk[view])
+
     # A report in today's files replaces the same ship-year of an earlier run.
     given, stored = fleet.earlier_reported, read(REPORTED, *(r.tables["reported"] for r in earlier))
     keys = [pd.MultiIndex.from_arrays([f["imo"], f["start_time"].dt.year]) for f in (stored, given)]
     con.register("logged", fleet.log[["imo"]])
     daily = con.sql(
         f"SELECT imo, day, {', '.join(DAILY_FIGURES)} "
-        f"FROM {parquet(store.root / name for name in bulk['daily'])} SEMI JOIN logged USING (imo)"
+        f"FROM {files_of('daily')} SEMI JOIN logged USING (imo)"
     ).df()
     return Evidence(
         year=fleet.year,
@@ -116,6 +120,7 @@ def _evidence(
         screening=read(SCREENING, bulk["screening"]),
         mrv=fleet.mrv,
         peer_years=fleet.peer_years,
+        claim_evidence=read_claim_evidence(con, files_of("hourly"), fleet.reported),
     )
 
 

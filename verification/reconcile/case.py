@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
 from operator import itemgetter
@@ -39,6 +39,8 @@ class Case:
     """The ship's rows of `voyages`, in order of time."""
     unreported_days: Sequence[Row] = ()
     """What AIS saw on each day of the year that lies outside the reports."""
+    claim_evidence: Row = field(default_factory=dict)
+    """What AIS saw that bears on the CII corrections that the ship claims."""
     assumed: Sequence[str] = ()
     processed: bool = True
     outruns_register: bool = False
@@ -115,6 +117,7 @@ def gather(evidence: Evidence) -> list[Case]:
     voyages = by_ship(evidence.voyages.sort_values("start_time"))
     outside = evidence.unreported_days
     unreported = {} if outside is None else by_ship(outside.sort_values("day"))
+    claimants = {} if evidence.claim_evidence is None else by_ship(evidence.claim_evidence)
     screening = by_ship(evidence.screening)
     cases = []
     for ship in rows(evidence.ships.sort_values("imo")):
@@ -133,6 +136,7 @@ def gather(evidence: Evidence) -> list[Case]:
                 voyages=voyages.get(imo, ()),
                 unreported_days=unreported.get(imo, ()),
                 assumed=sorted(_WEIGHTY.intersection(assumed)),
+                claim_evidence=claimants.get(imo, [{}])[0],
                 processed=imo in activity,
                 outruns_register=records["overspeed"] > max(records["used"], _STRAY_RECORDS),
                 formula_ranges=assumed.get("formula_ranges", ""),

@@ -37,6 +37,8 @@ class Evidence:
     peer_years: pd.DataFrame | None = None
     unreported_days: pd.DataFrame | None = None
     """Like `daily`, for the days of the year that lie outside a ship's reports."""
+    claim_evidence: pd.DataFrame | None = None
+    """The rows of `cii/claim_evidence.sql`."""
     rejected: frozenset[tuple[int, int]] = frozenset()
     """IMO number and year of each earlier report that the verifier rejected."""
 

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from aisfuel.schemas.fuels import FUELS
+from aisfuel.verification.figures import ratio
 from aisfuel.verification.fuel.imo4.model import known
 from aisfuel.verification.report.render import blocks
 from aisfuel.verification.report.render.html import write_html
-from aisfuel.verification.report.render.words import BLANK, amount, figure, moment, percent, ratio
+from aisfuel.verification.report.render.words import BLANK, amount, figure, moment, percent
 from aisfuel.verification.route.passage import Leg, Passage
 from aisfuel.verification.route.plan import Plan
 from aisfuel.verification.sea import geodesy

@@ -4,24 +4,35 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
 from aisfuel.schemas.findings import Finding
-from aisfuel.schemas.reported import FUEL_PARTS, FUEL_TOTALS
+from aisfuel.schemas.reported import FUEL_NOT_UNDERWAY, FUEL_PARTS, FUEL_TOTALS
 from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.verification.figures import amount, known, tonnes
-from aisfuel.verification.reconcile.case import Case, Row, fuel_masses_t, parts_t, period_hours
+from aisfuel.verification.reconcile.case import Case, Row, fuel_masses_t, period_hours
 from aisfuel.verification.reconcile.checks.against_ais import (
     ASK_FOR_FUEL,
     ASK_FOR_TRACK,
     full_speed_kn,
 )
+from aisfuel.verification.reconcile.checks.appendix_ix import ASK_FOR_CORRECTION, check_fields
 from aisfuel.verification.reconcile.expected.expectation import most_t_per_hour
-from aisfuel.verification.reconcile.words import days, fuel_name, period
+from aisfuel.verification.reconcile.words import days, period
 
-_QUANTITIES = ("distance_nm", "hours_underway", *FUEL_TOTALS, *FUEL_PARTS)
+_QUANTITIES = (
+    "distance_nm",
+    "hours_underway",
+    "not_underway_distance_nm",
+    "laden_distance_nm",
+    "transport_work",
+    "teu_miles",
+    "passenger_miles",
+    "shore_power_kwh",
+    *FUEL_TOTALS,
+    *FUEL_PARTS,
+    *FUEL_NOT_UNDERWAY,
+)
 _ROUNDING_HOURS = 0.5
-_ROUNDING_SHARE = 0.005
 _AUX_T_PER_KWH = 225e-6  # the highest base SFC of an auxiliary engine on HFO in IMO4
-_ASK_FOR_CORRECTION = "A corrected report, with the summary of collected data."
 
 
 def check_report(case: Case, settings: Settings) -> Iterator[Finding]:
@@ -35,7 +46,7 @@ def check_report(case: Case, settings: Settings) -> Iterator[Finding]:
         return
     for report in case.reports:
         yield from _figures(case, report)
-        yield from _parts(case, report)
+    yield from check_fields(case, settings.verdict)
     yield from _periods(case, settings.verdict)
     yield from _speed(case, settings)
     yield from _capacity(case, settings.verdict)
@@ -44,7 +55,7 @@ def check_report(case: Case, settings: Settings) -> Iterator[Finding]:
 def _figures(case: Case, report: Row) -> Iterator[Finding]:
     if negative := [f"{name} = {report[name]:g}" for name in _QUANTITIES if report[name] < 0]:
         message = f"The report for {period(report)} has {', '.join(negative)}."
-        yield case.finding("negative_figure", "review", message, _ASK_FOR_CORRECTION)
+        yield case.finding("negative_figure", "review", message, ASK_FOR_CORRECTION)
     if report["hours_underway"] > period_hours(report) + _ROUNDING_HOURS:
         message = (
             f"The report has {amount(report['hours_underway'], 'h')} under way, but "
@@ -54,31 +65,11 @@ def _figures(case: Case, report: Row) -> Iterator[Finding]:
     masses_t = fuel_masses_t(report)
     if not masses_t:
         message = f"The report for {period(report)} gives no fuel."
-        yield case.finding("fuel_not_given", "note", message, _ASK_FOR_CORRECTION)
+        yield case.finding("fuel_not_given", "note", message, ASK_FOR_CORRECTION)
     elif not any(masses_t.values()) and report["distance_nm"] > 0:
         distance = amount(report["distance_nm"], "nm")
         message = f"The report for {period(report)} has {distance} sailed on no fuel."
         yield case.finding("sailed_without_fuel", "review", message, ASK_FOR_FUEL)
-
-
-def _parts(case: Case, report: Row) -> Iterator[Finding]:
-    wholes = [
-        (f"the consumers' {fuel_name(fuel)} adds up to", parts, report[f"{fuel}_t"], "t")
-        for fuel in case.masses_t
-        if (parts := list(parts_t(report, fuel).values()))
-    ]
-    if known(laden_nm := report["laden_distance_nm"]):
-        wholes.append(("the laden distance is", [laden_nm], report["distance_nm"], "nm"))
-    for what, parts, total, unit in wholes:
-        # Figures rounded to whole numbers may each be half a unit out; one part cannot gain by it.
-        whole_numbers = all(float(figure).is_integer() for figure in (*parts, total))
-        rounding = (len(parts) + 1) // 2 * (1 if whole_numbers else 0.1) if len(parts) > 1 else 0
-        if sum(parts) > total * (1 + _ROUNDING_SHARE) + rounding:
-            message = (
-                f"For {period(report)} {what} {amount(sum(parts), unit)}, "
-                f"more than the total of {amount(total, unit)}."
-            )
-            yield case.finding("parts_exceed_total", "review", message, _ASK_FOR_CORRECTION)
 
 
 def year_span(year: int) -> tuple[datetime, datetime]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
+from aisfuel.verification.figures import ratio
 from aisfuel.verification.report.folder import FAILED, Folder
 from aisfuel.verification.report.provenance import footer, run_section, standing
 from aisfuel.verification.report.render.blocks import (
@@ -26,7 +27,6 @@ from aisfuel.verification.report.render.words import (
     figure,
     moment,
     percent,
-    ratio,
 )
 from aisfuel.verification.report.results import Row, Run
 from aisfuel.verification.report.terms import LIMITS, VERDICTS, spelt
@@ -113,7 +113,7 @@ def _ship_row(verdict: Row, link: str) -> ShipRow:
         amount(verdict["reported_fuel_t"]),
         amount(verdict["expected_fuel_t"]),
         "" if None in ends else " to ".join(map(amount, ends)),
-        percent(None if times is None else times - 1, sign=True),
+        percent(times - 1, sign=True),
         at_least(verdict["coverage"]),
         verdict["reported_rating"] or BLANK,
     )

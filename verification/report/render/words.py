@@ -3,12 +3,10 @@
 import math
 from datetime import UTC, date, datetime
 
-BLANK = "–"
+from aisfuel.verification import figures
+
+BLANK = figures.BLANK
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-
-
-def ratio(part: float | None, whole: float | None) -> float | None:
-    return part / whole if part is not None and whole else None
 
 
 def figure(value: float | None, decimals: int = 0, unit: str = "", *, sign: bool = False) -> str:
@@ -21,11 +19,7 @@ def figure(value: float | None, decimals: int = 0, unit: str = "", *, sign: bool
 
 
 def amount(value: float | None, unit: str = "") -> str:
-    """Three significant digits or more, so that a short period's 0.412 t is not `0 t`."""
-    size = abs(value or 0)
-    return figure(
-        value, 0 if size >= 100 or size == 0 else 1 if size >= 10 else 2 + (size < 1), unit
-    )
+    return figures.amount(value, unit, space="\N{NO-BREAK SPACE}", minus="−")
 
 
 def duration(hours: float) -> str:

@@ -22,7 +22,6 @@ from aisfuel.verification.report.render.blocks import (
     Text,
 )
 from aisfuel.verification.report.render.words import (
-    BLANK,
     amount,
     at_least,
     day,
@@ -31,6 +30,7 @@ from aisfuel.verification.report.render.words import (
     percent,
 )
 from aisfuel.verification.report.results import Row, ShipYear
+from aisfuel.verification.report.ship.carbon import carbon_section, details_section
 from aisfuel.verification.report.ship.fuel import (
     energy_note,
     estimates_section,
@@ -73,7 +73,8 @@ def ship_document(
         reconciliation_section(ship),
         _with_notes(estimates_section(ship), ship, _MODELS),
         records_section(ship),
-        _with_notes(_cii(ship), ship, _CII),
+        _with_notes(carbon_section(ship), ship, _CII),
+        details_section(ship),
         _particulars(ship),
         _decisions(ship),
         run_section(ship.run),
@@ -188,32 +189,6 @@ def _items(findings: Sequence[Row]) -> list[Block]:
         for urgent in [finding["severity"] == "review"]
     ]
     return [Items(items)] if items else []
-
-
-def _cii(ship: ShipYear) -> Section:
-    verdict = ship.verdict
-
-    def row(name: str, cii: float | None, rating: str | None, co2_t: float | None) -> list[str]:
-        return [name, amount(co2_t), figure(cii, 2), rating or BLANK]
-
-    rows = [
-        row("Stated by the company", report["attained_cii"], report["cii_rating"], None)
-        for report in ship.reported
-    ]
-    for name, key in [
-        ("From the reported fuel and distance", "reported"),
-        ("From the expected fuel and AIS distance", "expected"),
-    ]:
-        rows.append(row(name, *(verdict[f"{key}_{part}"] for part in ("cii", "rating", "co2_t"))))
-    rows.append(row(f"Required in {ship.run.year}", verdict["required_cii"], None, None))
-    rows = [cells for cells in rows if set(cells[1:]) != {BLANK}]
-    note = (
-        "No correction factor or voyage adjustment is applied, so a stated CII may be lower."
-        if verdict["required_cii"] is not None
-        else "No required CII could be set for this ship and year, so there is no rating."
-    )
-    table = Table("", ["", "CO₂, t", "CII, g/t·nm", "Rating"], "lrrr", rows)
-    return Section("Carbon intensity (CII)", [table, Text(note, "small")] if rows else [])
 
 
 def _particulars(ship: ShipYear) -> Section:
