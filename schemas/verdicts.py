@@ -3,6 +3,7 @@
 from aisfuel.schemas.table import IMO, flag, integer, number, table, text
 
 VERDICT_ORDER = ("review", "insufficient_data", "not_reported", "consistent")
+EXPECTED_BASES = ("peers", "reference_fleet", "physics")
 RATINGS = ("A", "B", "C", "D", "E")
 
 VERDICTS = table(
@@ -57,6 +58,14 @@ VERDICTS = table(
         "corrected_rating": text("Rating of `corrected_cii`: the one for a Statement", RATINGS),
         "fossil_cii": number("`corrected_cii` if no fuel is proved sustainable", "g/t·nm"),
         "fossil_rating": text("Rating of `fossil_cii`", RATINGS),
+        "expected_basis": text("What the expected fuel mostly rests on", EXPECTED_BASES),
+        "detectable_percent": number(
+            "The check catches a ship that burnt the expected fuel and understated by more", "%"
+        ),
+        "reference_fuel_t": number("Whole ship by the reference fleet alone", "t"),
+        "history_fuel_t": number("Whole ship, as expected from its own earlier years", "t"),
+        "history_low_t": number("Lower end of the range from its earlier years", "t"),
+        "history_high_t": number("Upper end of the range from its earlier years", "t"),
     },
 )
 
