@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
+from aisfuel.schemas.verdicts import VERDICTS
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.sql import Connection, script
 from aisfuel.verification.store.views import open_store
@@ -140,7 +141,9 @@ def open_run(store: Path, run_id: str, threads: int = 0) -> Iterator[tuple[Conne
 
 def fleet_query() -> str:
     """Every verdict in the order to work in, with the ship's latest decision."""
-    return script(__file__, "fleet")
+    columns = list(VERDICTS.columns)
+    added = columns[columns.index("inputs_hash") + 1 :]
+    return script(__file__, "fleet").format(added=", ".join(added))
 
 
 def named_verdicts(con: Connection, imos: Sequence[int]) -> list[Row]:

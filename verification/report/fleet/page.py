@@ -31,6 +31,11 @@ from aisfuel.verification.report.render.words import (
 from aisfuel.verification.report.results import Row, Run
 from aisfuel.verification.report.terms import LIMITS, VERDICTS, spelt
 
+DECISIONS = {
+    "accepted": "Accepted by the verifier",
+    "corrected": "Corrected by the company",
+    "rejected": "Rejected by the verifier",
+}
 _ROWS_AT_ONCE = 50
 _MARKS: dict[str, Literal["dots", "squares", "triangles"]] = {
     "consistent": "dots",
@@ -109,7 +114,7 @@ def _ship_row(verdict: Row, link: str) -> ShipRow:
         " · ".join(map(spelt, (verdict["review_codes"] or "").split())),
         "" if verdict["verdict"] == "consistent" else verdict["summary"],
         bool(decision) and not stale,
-        f"{spelt(decision)} by the verifier{' (stale)' if stale else ''}" if decision else "",
+        f"{DECISIONS[decision]}{' (stale)' if stale else ''}" if decision else "",
         amount(verdict["reported_fuel_t"]),
         amount(verdict["expected_fuel_t"]),
         "" if None in ends else " to ".join(map(amount, ends)),
