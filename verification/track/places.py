@@ -28,14 +28,19 @@ def zones(
     close = np.flatnonzero(np.isfinite(away_nm)[cell])
     slow = np.flatnonzero((sog_kn > settings.anchor_speed_kn) & (sog_kn <= settings.sea_speed_kn))
     if len(slow):
-        north, east, cell = _cells(lat[slow], lon[slow], _CELLS_PER_DEG)
-        zone[slow[near_land(north, east, settings.coast_nm)[cell]]] = COAST
+        zone[slow[inshore(lat[slow], lon[slow], settings)]] = COAST
     if len(close):
         north, east, cell = _cells(lat[close], lon[close], _CELLS_PER_DEG)
         away_nm = port_distance_nm(north, east, radius_nm)[cell]
         zone[close[tanker[close] & (away_nm <= settings.tanker_port_radius_nm)]] = NEAR_PORT
         zone[close[away_nm <= settings.port_radius_nm]] = PORT
     return zone
+
+
+def inshore(lat: Floats, lon: Floats, settings: TrackSettings) -> Bools:
+    """Whether each point of a track is within `coast_nm` of land."""
+    north, east, cell = _cells(lat, lon, _CELLS_PER_DEG)
+    return near_land(north, east, settings.coast_nm)[cell]
 
 
 def _cells(lat: Floats, lon: Floats, per_deg: int) -> tuple[Floats, Floats, Ints]:
