@@ -11,7 +11,7 @@ VIEWS = {
     "Results": "verdicts.VERDICTS findings.FINDINGS verdicts.RECONCILIATION verdicts.PEERS "
     "findings.ASSUMPTIONS ship_years.SHIP_YEARS",
     "What AIS shows": "track.POSITIONS track.SCREENING track.SPEED_CLASSES track.INTERVALS "
-    "track.HOURLY track.DAILY track.VOYAGES track.ACTIVITY",
+    "track.HOURLY track.DAILY track.VOYAGES stops.STOPS track.ACTIVITY",
     "Inputs, as read": "ships.SHIPS register.MMSIS reported.REPORTED reported.LOG "
     "reported.BUNKERS runs.INPUTS ais.UNREADABLE findings.PROBLEMS",
     "Runs and decisions": "runs.RUNS runs.DECISIONS",
