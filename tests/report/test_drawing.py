@@ -9,8 +9,8 @@ from aisfuel.verification.report.render.blocks import Gauge, Line, Map
 from aisfuel.verification.report.render.gauge import lay_out_gauge
 from aisfuel.verification.report.render.maps import WIDTH, lay_out_map
 from aisfuel.verification.report.render.words import amount, at_least, percent
-from aisfuel.verification.report.results import Track
 from aisfuel.verification.report.ship.track import spread_over
+from aisfuel.verification.report.tracks import Track
 
 
 @given(st.floats(-180, 180), st.floats(-720, 720), st.floats(-80, 80))
@@ -26,7 +26,7 @@ def test_no_track_streaks_across_the_map_or_leaves_it(start_lon, span_deg, lat):
 
 def track_of(start_h, hours):
     none = np.zeros(len(hours))
-    return Track(3600 * np.array(start_h, float), np.array(hours, float), *[none] * 5)
+    return Track(3600 * np.array(start_h, float), np.array(hours, float), *[none] * 7, None)
 
 
 def test_a_long_interval_is_spread_over_the_days_that_it_spans():

@@ -18,8 +18,9 @@ from aisfuel.verification.report.render.blocks import (
     Text,
 )
 from aisfuel.verification.report.render.words import amount, duration, figure, percent
-from aisfuel.verification.report.results import Row, ShipYear, Track
+from aisfuel.verification.report.results import Row, ShipYear
 from aisfuel.verification.report.terms import spelt
+from aisfuel.verification.report.tracks import Track
 from aisfuel.verification.units import DAY_S, HOUR_S, Floats
 
 _HOURLY_UP_TO_S = 14 * DAY_S
