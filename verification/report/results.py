@@ -7,16 +7,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
-import numpy.typing as npt
+from typing import Any, TypeAlias
 
 from aisfuel.schemas.verdicts import VERDICTS
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.report.tracks import Track, read_tracks
 from aisfuel.verification.sql import Connection, script
 from aisfuel.verification.store.views import open_store
-from aisfuel.verification.units import Floats
 
 Row: TypeAlias = dict[str, Any]
 
@@ -47,18 +44,6 @@ class Run:
     current: bool
     settings: dict[str, Row]
     inputs: list[Row]
-
-
-class Track(NamedTuple):
-    """A ship's rows of `hourly`, in order of time."""
-
-    start_s: Floats
-    hours: Floats
-    lat: Floats
-    lon: Floats
-    filled: npt.NDArray[np.bool_]
-    sea_hours: Floats
-    sea_distance_nm: Floats
 
 
 @dataclass(frozen=True)
@@ -184,14 +169,13 @@ def _read_some(con: Connection, run: Run, imos: Sequence[int]) -> Iterator[ShipY
     lists["decisions"] = by_ship(
         f"FROM decided WHERE {chosen} ORDER BY latest DESC, decided_at DESC"
     )
-    hourly = con.execute(script(__file__, "track").format(chosen=chosen)).fetchnumpy()
+    tracks = read_tracks(con, imos)
     for imo in imos:
-        first, last = np.searchsorted(hourly["imo"], [imo, imo + 1])
         yield ShipYear(
             run,
             {"imo": imo} | verdicts[imo][0],
             ships[imo][0],
             activity[imo][0] if activity[imo] else {},
-            track=Track(*(np.asarray(hourly[name][first:last]) for name in Track._fields)),
+            track=tracks[imo],
             **{name: grouped[imo] for name, grouped in lists.items()},
         )
