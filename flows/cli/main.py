@@ -1,7 +1,6 @@
 """The `aisfuel` command. Only the chosen command's module is imported, so that each starts fast."""
 
 import argparse
-import errno
 import io
 import logging
 import os
@@ -10,9 +9,10 @@ from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
 
+from aisfuel.flows.cli.options import with_folder_flag
 from aisfuel.flows.progress import show_progress
 from aisfuel.verification import version
-from aisfuel.verification.errors import InputError
+from aisfuel.verification.faults import explain
 
 # Each command's summary, by the package that holds its module.
 PACKAGES = {
@@ -57,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # whatever the locale
-    progress = show_progress()
+    progress, status = show_progress(), 0
     try:
         for name, summary in COMMANDS.items():
             command = commands.add_parser(name, help=summary, description=summary)
@@ -65,29 +65,17 @@ def main(argv: Sequence[str] | None = None) -> int:
                 module = command_module(name)
                 module.configure(command)
                 command.set_defaults(main=module.main)
+                words[1:] = with_folder_flag(command, words[1:])
         args = parser.parse_args(words)
-        args.main(args)
+        status = args.main(args) or 0
         sys.stdout.flush()
-    except InputError as error:
-        return _fail(str(error), 2)
-    except KeyboardInterrupt:
-        return _fail("interrupted; the last finished results are untouched.", 130)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except OSError as error:
-        bad_path = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EEXIST)
-        return _fail(str(error), 2 if error.errno in bad_path else 1)
-    except Exception as error:
-        from aisfuel.verification.faults import of_the_machine
-
-        if message := of_the_machine(error):
-            return _fail(message, 1)
-        raise
+    except (Exception, KeyboardInterrupt) as error:
+        if not (explained := explain(error)):
+            raise
+        message, status = explained
+        print(f"aisfuel: {message}", file=sys.stderr)
     finally:
         logging.getLogger("aisfuel").removeHandler(progress)
-    return 0
-
-
-def _fail(message: str, status: int) -> int:
-    print(f"aisfuel: {message}", file=sys.stderr)
     return status
