@@ -7,6 +7,17 @@ import sys
 def show_progress() -> logging.Handler:
     """Print what the domain logs, until the returned handler is removed."""
     handler = logging.StreamHandler(sys.stderr)
+    said: set[str] = set()
+
+    def is_news(record: logging.LogRecord) -> bool:
+        """A warning marked `once` comes again each time that a command opens the store."""
+        if not getattr(record, "once", False):
+            return True
+        new = record.getMessage() not in said
+        said.add(record.getMessage())
+        return new
+
+    handler.addFilter(is_news)
     logger = logging.getLogger("aisfuel")
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

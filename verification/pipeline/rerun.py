@@ -16,7 +16,7 @@ from aisfuel.verification.store.runs import Run, all_runs, find_run
 
 def rerun(store: Store, run_id: str) -> tuple[Run, Run]:
     """The past run, and its repetition, which is stored as a trial and reuses no estimate."""
-    with store.locked("rerun"):
+    with store.writing("rerun"):
         runs = all_runs(store)
         past = find_run(runs, run_id)
         folder = (store.root / past.folder).resolve()

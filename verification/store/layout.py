@@ -1,4 +1,4 @@
-"""The store's folders, its format version, its lock and its atomic writes."""
+"""The store's folders, its format version and its lock."""
 
 import json
 import os
@@ -12,9 +12,19 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.store.atomic import flush, rename, replacing, write_atomically
+from aisfuel.verification.store.checksums import FOLDER_LIST, folder_list, register
 
-FORMAT = 1
-_FORMAT_FILE = "format.json"
+__all__ = ["FORMAT", "Store", "is_store", "replacing", "user_name", "write_atomically"]
+
+FORMAT = 2
+FIRST_WITH_CHECKSUMS = 2
+FORMAT_FILE = "format.json"
+
+
+def is_store(folder: Path) -> bool:
+    """True even if the store has lost its `format.json`."""
+    return (folder / FORMAT_FILE).is_file() or any(folder.glob("runs/*/runs.parquet"))
 
 
 @dataclass(frozen=True)
@@ -24,34 +34,45 @@ class Store:
     root: Path
 
     @classmethod
-    def open(cls, root: Path) -> "Store":
+    def find(cls, path: Path) -> "Store":
+        """The store at `path`, or in the run's folder `path`. Its format is not looked at."""
+        for root in (path, path / "store"):
+            if is_store(root):
+                return cls(root.resolve())
+        raise InputError(f"{path} is not a store. Run `aisfuel run` first, or give --store.")
+
+    @classmethod
+    def open(cls, path: Path) -> "Store":
         """An existing store, in a format that this version reads."""
-        marker = root / _FORMAT_FILE
-        if not marker.is_file():
-            raise InputError(f"{root} is not a store. Run `aisfuel run` first, or give --store.")
-        try:
-            found = int(json.loads(marker.read_bytes())["format"])
-        except (ValueError, KeyError, TypeError):
-            raise InputError(f"{marker} is damaged. Restore it from a backup.") from None
-        if found > FORMAT:
+        store = cls.find(path)
+        if (found := store.format) > FORMAT:
             raise InputError(
-                f"{root} has store format {found}, and this aisfuel reads up to {FORMAT}. "
-                "Upgrade aisfuel; the store was not touched."
+                f"{path} has store format {found}, and this aisfuel reads up to {FORMAT}. "
+                "Upgrade aisfuel; the store was not touched. If no newer aisfuel has used it, "
+                f"its {FORMAT_FILE} is damaged: delete that, and run `aisfuel check --repair`."
             )
-        return cls(root.resolve())
+        return store
 
     @classmethod
     def open_or_create(cls, root: Path) -> "Store":
-        marker = root / _FORMAT_FILE
-        if not marker.exists():
+        if not is_store(root):
             root.mkdir(parents=True, exist_ok=True)
             # Tidying a store deletes files, so it never shares a folder with the user's own.
-            if any(
-                not p.name.startswith((".", _FORMAT_FILE, "lost+found")) for p in root.iterdir()
-            ):
+            if any(not p.name.startswith((".", "lost+found")) for p in root.iterdir()):
                 raise InputError(f"{root} holds other files. Give --store an empty or new folder.")
-            write_atomically(marker, json.dumps({"format": FORMAT}))
+            cls(root).write_format(FORMAT)
         return cls.open(root)
+
+    @property
+    def format(self) -> int:
+        marker = self.root / FORMAT_FILE
+        with suppress(FileNotFoundError, ValueError, KeyError, TypeError):
+            if (found := int(json.loads(marker.read_bytes())["format"])) > 0:
+                return found
+        raise InputError(f"{marker} is missing or damaged. `aisfuel check --repair` rewrites it.")
+
+    def write_format(self, number: int) -> None:
+        write_atomically(self.root / FORMAT_FILE, json.dumps({"format": number}))
 
     @property
     def ais(self) -> Path:
@@ -77,6 +98,16 @@ class Store:
         return self.root / "decisions"
 
     @property
+    def promotions(self) -> Path:
+        """A record of each time that someone made a run current by hand."""
+        return self.root / "promotions"
+
+    @property
+    def damaged(self) -> Path:
+        """What was found damaged, kept for a person to look at."""
+        return self.root / "damaged"
+
+    @property
     def scratch(self) -> Path:
         """Unfinished work of whoever holds the lock."""
         return self.root / "scratch"
@@ -89,6 +120,14 @@ class Store:
         """How a run's record names one of the store's files: the store may be moved."""
         return path.relative_to(self.root).as_posix()
 
+    def folder_of(self, name: str) -> Path:
+        """The built folder that holds the file which a run's record names so."""
+        return self.root.joinpath(*name.split("/")[:2])
+
+    def derived_folders(self) -> list[Path]:
+        """The built folders that a run can make again from its input files."""
+        return [f for parent in (self.shards, self.ais, self.inputs) for f in folders_in(parent)]
+
     @contextmanager
     def locked(self, purpose: str) -> Iterator[None]:
         """Be the only writer. The system frees the lock when its process dies."""
@@ -99,37 +138,58 @@ class Store:
         try:
             lock.acquire(timeout=1)
         except Timeout:
-            who = holder.read_text(encoding="utf-8") if holder.exists() else "another process"
-            raise InputError(
+            who = "another process"
+            with suppress(OSError):
+                who = holder.read_text(encoding="utf-8", errors="replace") or who
+            raise StoreBusyError(
                 f"{self.root} is held by {who}. Wait for it to finish, or stop it."
             ) from None
         try:
             shutil.rmtree(self.scratch, ignore_errors=True)
-            self.scratch.mkdir(exist_ok=True)
-            write_atomically(
-                holder,
-                f"`aisfuel {purpose}` of {user_name()}, process {os.getpid()} on "
-                f"{socket.gethostname()}, since {datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
-            )
+            with suppress(OSError):  # `prune` must get its turn on a full disk
+                self.scratch.mkdir(exist_ok=True)
+                write_atomically(
+                    holder,
+                    f"`aisfuel {purpose}` of {user_name()}, process {os.getpid()} on "
+                    f"{socket.gethostname()}, since {datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+                )
             yield
         finally:
             shutil.rmtree(self.scratch, ignore_errors=True)
-            holder.unlink(missing_ok=True)
+            with suppress(OSError):
+                holder.unlink()
             lock.release()
 
     @contextmanager
+    def writing(self, purpose: str) -> Iterator[None]:
+        """Hold the lock in order to add runs, which only this format's readers may then open."""
+        with self.locked(purpose):
+            if self.format < FORMAT:
+                self._add_checksums()
+                self.write_format(FORMAT)
+            yield
+
+    def _add_checksums(self) -> None:
+        """What an earlier format stored without checksums is taken as it is now."""
+        for folder in (*self.derived_folders(), *folders_in(self.runs)):
+            if not (folder / FOLDER_LIST).exists():
+                write_atomically(folder / FOLDER_LIST, folder_list(folder))
+        register(self.decisions)
+
+    @contextmanager
     def building(self, final: Path) -> Iterator[Path]:
-        """A new folder that becomes `final` if the block succeeds, and is removed if not."""
+        """A new folder that gets its checksums and becomes `final` if the block succeeds."""
         work = self.scratch / uuid.uuid4().hex
-        work.mkdir()
+        work.mkdir(parents=True)
         try:
             yield work
-            for file in work.iterdir():
+            (work / FOLDER_LIST).write_bytes(folder_list(work))
+            for file in work.rglob("*"):
                 if file.is_file():
                     flush(file)
             final.parent.mkdir(exist_ok=True)
             try:
-                work.rename(final)
+                rename(work, final)
             except OSError:
                 if not final.is_dir():  # else another worker has built the same thing
                     raise
@@ -137,34 +197,18 @@ class Store:
             shutil.rmtree(work, ignore_errors=True)
 
 
+class StoreBusyError(InputError):
+    """Another process is writing to the store."""
+
+
+def folders_in(parent: Path) -> list[Path]:
+    """Hidden folders are on their way out, or a file server's own."""
+    return sorted(f for f in parent.glob("*") if not f.name.startswith(".") and f.is_dir())
+
+
 def user_name() -> str:
     import getpass
 
-    with suppress(KeyError, OSError):
+    with suppress(KeyError, OSError, ImportError):
         return getpass.getuser()
     return "an unknown user"
-
-
-def flush(file: Path) -> None:
-    with file.open("rb+") as handle:
-        os.fsync(handle.fileno())
-
-
-@contextmanager
-def replacing(final: Path) -> Iterator[Path]:
-    """A path to write, which replaces the file `final` in one step if the block succeeds."""
-    work = final.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        yield work
-        flush(work)
-        work.replace(final)
-    finally:
-        work.unlink(missing_ok=True)
-
-
-def write_atomically(final: Path, content: str | bytes) -> Path:
-    """A reader sees the old file or the new one, never a part."""
-    final.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(final) as work:
-        work.write_bytes(content.encode() if isinstance(content, str) else content)
-    return final

@@ -16,18 +16,25 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.MULTI)  # a PIVOT 
 
 
 @contextmanager
-def answering(store: Path, sql: str, run_id: str | None = None) -> Iterator[Connection]:
+def open_query(store: Path, sql: str, run_id: str | None = None) -> Iterator[Connection]:
     """A connection from which to fetch the rows of one query that changes nothing."""
     with tempfile.TemporaryDirectory() as spill, open_store(store, run_id) as con:
         con.execute(f"SET temp_directory = {literal(spill)}")
         try:
-            statements = con.extract_statements(sql)
-            if len(statements) != 1 or statements[0].type not in _READING or _copies(sql):
-                raise InputError("give one query that only reads, such as SELECT or DESCRIBE.")
+            require_read_only(con, sql)
             yield con.execute(sql)
         except duckdb.Error as error:
             hint = "\n`SHOW TABLES` lists the views." * isinstance(error, duckdb.CatalogException)
             raise InputError(f"{error}{hint}") from None
+
+
+answering = open_query
+
+
+def require_read_only(con: Connection, sql: str) -> None:
+    statements = con.extract_statements(sql)
+    if len(statements) != 1 or statements[0].type not in _READING or _copies(sql):
+        raise InputError("give one query that only reads, such as SELECT or DESCRIBE.")
 
 
 def _copies(sql: str) -> bool:

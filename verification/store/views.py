@@ -1,21 +1,48 @@
 """The views over a store, in memory for aisfuel and in `catalog.duckdb` for other clients.
 
-Imports neither pandas nor pandera, so that a query starts fast.
+There are two kinds. Each table of a run is a view, which shows every year's current run. Each
+file `cases/views/NAME.sql` is the view NAME over the append-only records; in it
+
+    {records:FOLDER}  is the Parquet files of that folder of the store, joined by column name
+    {current:NAME}    is the view NAME of the current runs, whichever run is shown
+    {view:NAME}       is another of these files
+
+All of this SQL must be valid in DuckDB 1.4. A store with a run of this version is opened without
+importing pandas or pandera, so that a query starts fast.
 """
 
 import hashlib
+import logging
+import re
+import tempfile
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import duckdb
 
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.faults import DAMAGED
 from aisfuel.verification.sql import Connection, connect, literal, parquet, script
-from aisfuel.verification.store.layout import Store, replacing, write_atomically
-from aisfuel.verification.store.runs import Run, all_runs, current_runs, find_run
+from aisfuel.verification.store.atomic import FileInUseError, write_atomically
+from aisfuel.verification.store.checksums import FOLDER_LIST, Damage, describe
+from aisfuel.verification.store.content import code_key
+from aisfuel.verification.store.damage import require_sound_records, results_damage
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import (
+    Run,
+    current_runs,
+    find_run,
+    recorded_runs,
+    warn_of_damage,
+)
 
+log = logging.getLogger(__name__)
+
+_RECORD_VIEWS = Path(__file__).parents[1] / "cases" / "views"
+_STORAGE_VERSION = "v1.0.0"  # of the catalog's file, so that DuckDB 1.x opens it
+_NO_RECORDS = "(SELECT NULL::BIGINT AS imo WHERE false)"
 _NO_DECISIONS = """
     SELECT 0::BIGINT AS imo, 0::BIGINT AS year, '' AS run_id, '' AS decision, '' AS decided_by,
         now() AS decided_at, '' AS reason, '' AS inputs_hash, 0::BIGINT AS sequence
@@ -23,85 +50,181 @@ _NO_DECISIONS = """
 
 
 def open_store(store: Path, run_id: str | None = None) -> Connection:
-    """A connection with the views of each year's current run, or of the run `run_id`."""
+    """A connection with the views of each year's current run, or of the run `run_id`.
+
+    A view whose files are damaged raises an error when it is read; the others work.
+    """
     opened = Store.open(store)
-    runs = all_runs(opened)
+    require_sound_records(opened)
+    runs = recorded_runs(opened)
     if not runs:
         raise InputError(f"{store} holds no finished run. Run `aisfuel run` first.")
-    current = _definitions(opened, runs, None)
-    if _stamp_file(opened) != _stamp(current):
-        with suppress(OSError, duckdb.IOException):  # a store that we may only read
-            write_catalog(opened)
+    current = _current_views(opened, runs)
+    definitions = _definitions(opened, runs, current, current)
+    if not _catalog_holds(opened, definitions):
+        with suppress(OSError, duckdb.Error):  # a store that we may only read
+            _replace_catalog(opened, (), wait=False)
+    if run_id:
+        chosen = _result_views(opened, [find_run(runs, run_id)])
+        definitions = _definitions(opened, runs, chosen, current)
     con = connect()
     try:
-        con.execute(_definitions(opened, runs, find_run(runs, run_id)) if run_id else current)
+        con.execute(definitions)
     except (duckdb.IOException, duckdb.InvalidInputException) as error:
         raise InputError(
-            f"{store} has a missing or damaged file: {error}\nRestore it from a backup."
+            f"{store} has a missing or damaged file: {error}\n`aisfuel check` says what to do."
         ) from None
     return con
 
 
 def write_catalog(store: Store, without: Container[str] = ()) -> None:
     """Replace `catalog.duckdb` in one step. A client that has the old one open keeps it."""
+    require_sound_records(store)
+    try:
+        _replace_catalog(store, without, wait=True)
+    except FileInUseError as error:
+        log.warning("%s, so it shows older results. Close it, and run any query.", error)
+
+
+def _replace_catalog(store: Store, without: Container[str], *, wait: bool) -> None:
     from filelock import FileLock
 
-    with FileLock(store.root / "catalog.lock"):
-        runs = [run for run in all_runs(store) if run.run_id not in without]
-        definitions = _definitions(store, runs, None)
-        with replacing(store.catalog) as work, connect() as con:
-            con.execute(f"ATTACH {literal(work)} AS views (TYPE duckdb); USE views")
-            con.execute(f"BEGIN; {definitions}; COMMIT; CHECKPOINT views")
+    # Built elsewhere, since DuckDB takes what follows a `?` in a database's path for options.
+    with FileLock(store.root / "catalog.lock"), tempfile.TemporaryDirectory() as scratch:
+        if not (runs := [run for run in recorded_runs(store) if run.run_id not in without]):
+            return
+        current = _current_views(store, runs)
+        definitions = _definitions(store, runs, current, current)
+        built = Path(scratch, "catalog.duckdb")
+        with connect() as con:
+            con.execute(f"ATTACH {literal(built)} AS views (STORAGE_VERSION '{_STORAGE_VERSION}')")
+            con.execute(f"USE views; BEGIN; {definitions}; COMMIT; CHECKPOINT views")
             con.execute("USE memory; DETACH views")
-        write_atomically(store.root / "catalog.stamp", _stamp(definitions))
+        content = built.read_bytes()
+        write_atomically(store.catalog, content, wait=wait)
+        with suppress(OSError):  # a client's unsaved changes to the old catalog
+            store.catalog.with_suffix(".duckdb.wal").unlink()
+        write_atomically(store.root / "catalog.stamp", _stamp(definitions, content), wait=wait)
 
 
-def _stamp(definitions: str) -> str:
-    return hashlib.sha256(definitions.encode()).hexdigest()
+def _stamp(definitions: str, catalog: bytes) -> bytes:
+    return hashlib.sha256(definitions.encode() + catalog).hexdigest().encode()
 
 
-def _stamp_file(store: Store) -> str | None:
-    """The stamp of the definitions that the catalog holds, if there is one."""
+def _catalog_holds(store: Store, definitions: str) -> bool:
+    """False if the catalog is missing, damaged, changed by a client or out of date."""
     with suppress(OSError):
-        return (store.root / "catalog.stamp").read_text() if store.catalog.exists() else None
-    return None
+        stamp = (store.root / "catalog.stamp").read_bytes()
+        return stamp == _stamp(definitions, store.catalog.read_bytes())
+    return False
 
 
-def _definitions(store: Store, runs: list[Run], chosen: Run | None) -> str:
-    current = _result_views(store, list(current_runs(runs).values()), runs[-1])
-    views = _result_views(store, [chosen], chosen) if chosen else current
+def _definitions(
+    store: Store, runs: list[Run], shown: Mapping[str, str], current: Mapping[str, str]
+) -> str:
     recorded = sorted(store.decisions.glob("*.parquet"))
-    decisions = script(__file__, "decisions").format(
-        recorded=f"FROM {parquet(recorded, by_name=True)}" if recorded else _NO_DECISIONS,
-        verdicts=current["verdicts"],
-    )
-    views = views | {"runs": _runs_view(store, runs), "decisions": decisions}
-    return ";\n".join(f"CREATE VIEW {name} AS {query}" for name, query in views.items())
+    views = {**shown, "runs": _runs_view(store, runs)}
+    if not (_RECORD_VIEWS / "decisions.sql").exists():
+        views["decisions"] = script(__file__, "decisions").format(
+            recorded=f"FROM {parquet(recorded, by_name=True)}" if recorded else _NO_DECISIONS,
+            verdicts=current["verdicts"],
+        )
+    for file in sorted(_RECORD_VIEWS.glob("*.sql")):
+        views[file.stem] = _record_view(store, file.stem, current)
+    return ";\n".join(f"CREATE VIEW {name} AS {query}\n" for name, query in views.items())
 
 
-def _result_views(store: Store, shown: list[Run], template: Run) -> dict[str, str]:
-    """With nothing to show, as after a lone trial, the views are `template`'s but empty."""
-    parts = defaultdict(list)
-    for run in sorted(shown or [template], key=lambda run: run.year):
-        for name, files in run.tables.items():
-            columns = "COLUMNS(lambda c: c <> 'year')" if name == "ship_years" else "*"
-            parts[name].append(
-                f"SELECT {columns}, {run.year}::BIGINT AS year, {literal(run.run_id)} AS run_id "
-                f"FROM {_rows(name, parquet(store.root / file for file in files))}"
-                + ("" if shown else " WHERE false")
-            )
+def _record_view(store: Store, name: str, current: Mapping[str, str]) -> str:
+    def relation(placeholder: re.Match[str]) -> str:
+        kind, target = placeholder.groups()
+        if kind == "records":
+            files = sorted((store.root / target).glob("[!.]*.parquet"))
+            return parquet(files, by_name=True) if files else _NO_RECORDS
+        query = current[target] if kind == "current" else _record_view(store, target, current)
+        return f"(\n{query}\n)"
+
+    template = script(str(_RECORD_VIEWS / name), name)
+    return re.sub(r"\{(records|current|view):([\w/]+)\}", relation, template)
+
+
+def _current_views(store: Store, runs: list[Run]) -> dict[str, str]:
+    """A damaged run of an earlier year is left out, so that it does not hold up this season."""
+    current = current_runs(runs)
+    shown = []
+    for run in runs:
+        is_current = run is current.get(run.year)
+        if is_current and (run.year == max(current) or not run.damage):
+            shown.append(run)
+        elif run.damage:
+            warn_of_damage(run, run.damage)
+    return _result_views(store, shown)
+
+
+def _result_views(store: Store, shown: Sequence[Run]) -> dict[str, str]:
+    """With nothing to show, as after a lone trial, the views are empty."""
+    parts: dict[str, list[str]] = defaultdict(list)
+    complete = False  # whether some run gives every view all of today's columns
+    for run in sorted(shown, key=lambda run: run.year):
+        damage = results_damage(store, run)
+        complete |= not damage and run.schemas_key == code_key("schemas")
+        for name in (run.tables | run.views) or _blank_views():
+            if not name.startswith("_"):
+                parts[name].append(_run_view(store, run, name, damage))
+    if not complete:
+        for name, blank in _blank_views().items():
+            parts[name].insert(0, blank)
     return {name: " UNION ALL BY NAME ".join(selects) for name, selects in parts.items()}
 
 
-def _rows(view: str, files: str) -> str:
-    """A view shows its files as they are, unless `<view>_view.sql` derives it from them."""
-    derived = Path(__file__).with_name(f"{view}_view.sql").exists()
+def _run_view(store: Store, run: Run, name: str, damage: Sequence[Damage]) -> str:
+    """One run's rows of a view: its files as they are, unless SQL derives the view from them."""
+    key = f"{run.year}::BIGINT AS year, {literal(run.run_id)} AS run_id"
+    tables = {table: table for table in run.tables} | {"files": name}
+    template = run.views.get(name, "FROM {files}")
+    if name not in run.views and Path(__file__).with_name(f"{name}_view.sql").exists():
+        template = script(__file__, f"{name}_view")
+    used = {word: tables[word] for word in re.findall(r"\{(\w+)\}", template) if word in tables}
+    files = {word: [store.root / n for n in run.tables.get(t, ())] for word, t in used.items()}
+    needed = {path for paths in files.values() for path in paths}
+    needed |= {path.with_name(FOLDER_LIST) for path in needed}
+    if faults := [each for each in damage if each.path in needed or not run.tables]:
+        return f"SELECT {key} WHERE error({literal(_damage_message(run, faults))})"
+
+    relations = {word: parquet(paths) for word, paths in files.items() if paths}
+    relations["root"] = literal(store.root)
+    rows = re.sub(r"\{(\w+)\}", lambda word: relations.get(word[1], word[0]), template)
+    columns = "* EXCLUDE (year)" if name == "ship_years" else "*"
+    return f"SELECT {columns}, {key} FROM (\n{rows}\n)"
+
+
+def _damage_message(run: Run, damage: Sequence[Damage]) -> str:
     return (
-        "(\n" + script(__file__, f"{view}_view").format(files=files) + "\n)" if derived else files
+        f"{DAMAGED}: {describe(damage)}, which run {run.run_id} needs. "
+        f"`aisfuel run --year {run.year}` makes the year's results again; "
+        "`aisfuel check` lists all damage and the other remedies."
     )
+
+
+def _blank_views() -> dict[str, str]:
+    """Each view with today's columns and no rows."""
+    from aisfuel.schemas.table import sql_types
+    from aisfuel.schemas.views import RUN_VIEWS
+
+    def blank(types: Mapping[str, str]) -> str:
+        own = "".join(f'NULL::{sql} AS "{name}", ' for name, sql in types.items() if name != "year")
+        return f"SELECT {own}NULL::BIGINT AS year, NULL::VARCHAR AS run_id WHERE false"
+
+    return {str(schema.name): blank(sql_types(schema)) for schema in RUN_VIEWS}
 
 
 def _runs_view(store: Store, runs: list[Run]) -> str:
     current = ", ".join(literal(run.run_id) for run in current_runs(runs).values())
-    files = parquet((store.runs / run.run_id / "runs.parquet" for run in runs), by_name=True)
-    return f'SELECT * REPLACE (list_contains([{current}], run_id) AS "current") FROM {files}'
+    rows = ((store.runs / run.run_id / "runs.parquet", run.damage) for run in runs)
+    sound = [file for file, damage in rows if file not in (each.path for each in damage)]
+    if not sound:
+        message = _damage_message(runs[-1], runs[-1].damage)
+        return f"SELECT '' AS run_id, 0 AS year WHERE error({literal(message)})"
+    return (
+        f'SELECT * REPLACE (list_contains([{current}]::VARCHAR[], run_id) AS "current") '
+        f"FROM {parquet(sound, by_name=True)}"
+    )

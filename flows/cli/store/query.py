@@ -15,9 +15,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> None:
-    from aisfuel.verification.store.query import answering
+    from aisfuel.verification.store.query import open_query
 
-    with answering(store_path(args), args.sql, args.run) as result:
+    with open_query(store_path(args), args.sql, args.run) as result:
         names = [column[0] for column in result.description]
         print_rows(
             names, chain.from_iterable(iter(lambda: result.fetchmany(4096), [])), args.format

@@ -1,0 +1,29 @@
+"""The views that every run has. A run from before a view or column was added shows it blank."""
+
+from aisfuel.schemas import ais, findings, register, reported, runs, ships, track, verdicts
+from aisfuel.schemas.ship_years import SHIP_YEARS
+
+RUN_VIEWS = (
+    verdicts.VERDICTS,
+    verdicts.RECONCILIATION,
+    verdicts.PEERS,
+    findings.FINDINGS,
+    findings.ASSUMPTIONS,
+    findings.PROBLEMS,
+    SHIP_YEARS,
+    track.POSITIONS,
+    track.SCREENING,
+    track.SPEED_CLASSES,
+    track.INTERVALS,
+    track.HOURLY,
+    track.DAILY,
+    track.VOYAGES,
+    track.ACTIVITY,
+    ships.SHIPS,
+    register.MMSIS,
+    reported.REPORTED,
+    reported.LOG,
+    reported.BUNKERS,
+    runs.INPUTS,
+    ais.UNREADABLE,
+)

@@ -1,0 +1,65 @@
+"""Which of a store's files are not as they were written."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from aisfuel.verification.store.checksums import (
+    SUFFIX,
+    Damage,
+    Hasher,
+    compare,
+    damaged_records,
+    find_damage,
+)
+from aisfuel.verification.store.content import in_this_process, stored_hashes
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Run, folder_damage, missing_files
+
+_READ_BY_VIEWS = (".parquet", ".json")
+
+
+def results_damage(store: Store, run: Run) -> list[Damage]:
+    """The damage in the files behind a run's views.
+
+    Its own small files are read. The bulk files are read only if they were written to since
+    they were last read; `aisfuel check` reads them all.
+    """
+    names = [name for names in run.tables.values() for name in names]
+    own = store.runs / run.run_id
+    damage = [*run.damage, *folder_damage(store, own, in_this_process.cached)]
+    with stored_hashes(store) as hashes:
+        damage += _in_folders(store, {store.folder_of(n) for n in names} - {own}, hashes.cached)
+    return list(dict.fromkeys(damage + missing_files(store, names, damage)))
+
+
+def inputs_damage(store: Store, run: Run, hasher: Hasher) -> list[Damage]:
+    """The damage in a run's parsed AIS and in its copies of the small inputs."""
+    stored = [(each, each.stored) for each in run.inputs if each.stored]
+    parsed = [name for each, name in stored if each.kind == "ais"]
+    damage = _in_folders(store, map(store.folder_of, parsed), hasher)
+    damage += missing_files(store, parsed, damage)
+    copies = (compare(store.root / n, i.sha256, hasher) for i, n in stored if i.kind != "ais")
+    return damage + [each for each in copies if each]
+
+
+def _in_folders(store: Store, folders: Iterable[Path], hasher: Hasher) -> list[Damage]:
+    present = (folder for folder in sorted(set(folders)) if folder.exists())
+    return [damage for folder in present for damage in folder_damage(store, folder, hasher)]
+
+
+def record_lists(store: Store) -> list[Path]:
+    """The checksums of each folder of append-only records."""
+    return sorted(store.root.glob(f"[!.]*{SUFFIX}"))
+
+
+def require_sound_records(store: Store) -> None:
+    """Raise if a record that a view reads is damaged. Attachments are checked on use."""
+    damage = [
+        each
+        for listing in record_lists(store)
+        for each in find_damage(
+            listing, in_this_process.cached, lambda name: name.endswith(_READ_BY_VIEWS)
+        )
+    ]
+    if damage:
+        raise damaged_records(damage)
