@@ -47,7 +47,7 @@ def test_a_killed_run_takes_its_server_along(folder):
 def test_a_server_shows_named_tasks_and_the_verdicts(folder, server):
     (folder / "ais/day-0.csv").rename(folder / "ais/{day}.csv")
     assert finished("run", folder, env=server.env)[0] == 0
-    names = {"ingest: ais/{day}.csv", "reconcile: 2024", "report: fleet"}
+    names = {"ingest: ais/{day}.csv", "reconcile: 2024", "report: 2024"}
     eventually(lambda: names <= {task["name"] for task in server.rows("task_runs")})
     (artifact,) = (row for row in server.rows("artifacts") if row["key"] == "verdicts-2024")
     assert f"| {SHIPS[1]} | SHIP {SHIPS[1]} | review |" in artifact["data"]
@@ -59,6 +59,8 @@ def test_bad_input_inside_the_flow_gives_no_traceback(folder, server):
     assert (status, out) == (2, "")
     assert "bad.csv" in err
     assert "Traceback" not in err
+    failed = ("ingest: ais/bad.csv", "FAILED")
+    eventually(lambda: failed in {(t["name"], t["state_type"]) for t in server.rows("task_runs")})
 
 
 RETRIES = """
@@ -66,15 +68,17 @@ import errno
 from aisfuel.flows.server import use_server
 use_server()()
 from prefect import flow
-from aisfuel.flows.verify import step
+from aisfuel.flows.verify import stage
+from types import SimpleNamespace
 
 def attempts(code):
     made = []
-    def work():
+    @stage("work")
+    def work(step):
         made.append(code)
         if len(made) == 1:
             raise OSError(code, "fault")
-    step(work, return_state=True)
+    work(SimpleNamespace(name=code), return_state=True)
     return len(made)
 
 flow(lambda: print(attempts(errno.ESTALE), attempts(errno.ENOSPC)), name="retries")()
