@@ -1,6 +1,7 @@
 """What AIS says that a ship did: records, intervals, and their sums."""
 
 from aisfuel.schemas.ais import FIX, SENDER
+from aisfuel.schemas.stops import CARGO
 from aisfuel.schemas.table import IMO, date, flag, instant, integer, number, table, text
 
 OUTCOMES = (
@@ -134,7 +135,8 @@ VOYAGES = table(
         "arrival_time": instant("Arrival; blank where the track ends at sea"),
         "end_time": instant("Next departure, or the end of the track", required=True),
     }
-    | SUMS,
+    | SUMS
+    | CARGO,
 )
 
 ACTIVITY = table(

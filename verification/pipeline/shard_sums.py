@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.stops import STOPS
 from aisfuel.schemas.track import ACTIVITY, DAILY, HOURLY, SCREENING, SPEED_CLASSES, VOYAGES
 from aisfuel.verification.pipeline.shard_windows import Window
 from aisfuel.verification.pipeline.shard_work import Work, digest
@@ -39,7 +40,7 @@ def stitch(work: Work, windows: Sequence[Window]) -> tuple[dict[str, list[Path]]
         "intervals": records,
         "hourly": [table_file(folder, HOURLY) for folder in (*rated, own)],
         "speed_classes": [table_file(folder, SPEED_CLASSES) for folder in threaded or [own]],
-    } | {str(s.name): [table_file(own, s)] for s in (DAILY, VOYAGES, ACTIVITY, SCREENING)}
+    } | {str(s.name): [table_file(own, s)] for s in (DAILY, VOYAGES, STOPS, ACTIVITY, SCREENING)}
     return tables, [Finding(*row) for row in json.loads((own / _FINDINGS).read_bytes())]
 
 
@@ -68,7 +69,7 @@ def _sum(work: Work, rated: Sequence[Path], fuels: Sequence[str], folder: Path) 
     con, settings = work.con, work.shard.settings.track
     files = [table_file(each, HOURLY) for each in (*rated, folder)]
     hourly = sums.load_hourly(con, files, fuels, settings)
-    sums.write_sums(con, hourly, work.shard.periods, folder, settings)
+    sums.write_sums(con, hourly, work.shard.ships, work.shard.periods, folder, settings)
     screening = sums.write_screening(con, _stored(rated, "screening"), folder)
     if not rated:
         write_query(con, f"FROM {_stored(rated, 'speed_classes')}", SPEED_CLASSES, folder)

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.schemas.stops import STOPS
 from aisfuel.schemas.track import ACTIVITY, DAILY, FUEL, SCREENING, SUMS, VOYAGES
 from aisfuel.verification.sql import Connection, parquet, script
-from aisfuel.verification.store.tables import write_query
+from aisfuel.verification.store.tables import write_frame, write_query
 from aisfuel.verification.track.records import Columns, fetch, offer, ship_time
-from aisfuel.verification.track.voyages import find_voyages
+from aisfuel.verification.track.voyages import split_into_voyages
 
 # With no interval a ship was seen to sail nothing, but its fuel is unknown.
 _ZERO_IF_UNSEEN = [n for n in SUMS if n not in FUEL] + ["filled_cube_hours", "filled_waiting_hours"]
@@ -26,7 +27,8 @@ def load_hourly(
         con,
         f"""SELECT imo, epoch_us(start_time) AS time_us, lat, lon, filled, {sums},
             phase IN ('berth', 'anchored') AND distance_nm <= {settings.still_speed_kn} * hours
-                AS stopped
+                AS stopped,
+            phase = 'berth' AS at_berth
         FROM {parquet(files)}""",
     )
     key = ship_time(hourly["imo"], hourly["time_us"])
@@ -35,10 +37,16 @@ def load_hourly(
 
 
 def write_sums(
-    con: Connection, hourly: Columns, periods: pd.DataFrame, folder: Path, settings: TrackSettings
+    con: Connection,
+    hourly: Columns,
+    ships: pd.DataFrame,
+    periods: pd.DataFrame,
+    folder: Path,
+    settings: TrackSettings,
 ) -> None:
-    """Store `daily`, `voyages` and `activity`. The last needs the relation `longest_gaps`."""
-    voyages, of_hour = find_voyages(pd.DataFrame(hourly, copy=False), settings)
+    """Store `stops`, `daily`, `voyages` and `activity`. The last needs `longest_gaps`."""
+    voyages, of_hour, stops = split_into_voyages(pd.DataFrame(hourly, copy=False), ships, settings)
+    write_frame(con, stops, STOPS, folder)
     offer(con, "hourly", hourly | {"number": of_hour})
     sums = ", ".join(f"sum({name}) AS {name}" for name in SUMS if name in hourly)
 
