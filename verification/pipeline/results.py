@@ -30,7 +30,7 @@ from aisfuel.verification.reconcile.evidence import DAILY_FIGURES, Evidence
 from aisfuel.verification.reconcile.verdict import reconcile
 from aisfuel.verification.sql import Connection, connect, literal, parquet
 from aisfuel.verification.store.layout import Store
-from aisfuel.verification.store.runs import Input, Run, all_runs
+from aisfuel.verification.store.runs import Input, Run, recorded_runs
 from aisfuel.verification.store.tables import table_file, write_frame, write_query
 from aisfuel.verification.store.views import write_catalog
 from aisfuel.verification.version import VERSION
@@ -46,6 +46,8 @@ class Basis:
     earlier: Sequence[Run]
     """The runs of earlier years, which give peers and last year's figures."""
     trial: bool
+    rejected: Sequence[Sequence[int]] = ()
+    """IMO number and year of the rejected reports, which are neither peers nor history."""
 
 
 def store_results(
@@ -57,7 +59,7 @@ def store_results(
         for view, files in estimate.tables.items():
             bulk[view] += map(store.name_of, files)
     with connect() as con:
-        results = reconcile(_evidence(con, store, fleet, bulk, basis.earlier), settings)
+        results = reconcile(_evidence(con, store, fleet, bulk, basis), settings)
         frames = [
             (VERDICTS, results.verdicts),
             (FINDINGS, results.findings),
@@ -85,7 +87,7 @@ def store_results(
 
 
 def _evidence(
-    con: Connection, store: Store, fleet: Fleet, bulk: dict[str, list[str]], earlier: Sequence[Run]
+    con: Connection, store: Store, fleet: Fleet, bulk: dict[str, list[str]], basis: Basis
 ) -> Evidence:
     def read(schema: Table, *groups: list[str]) -> pd.DataFrame:
         """Each group of files is of one version, so has one set of columns."""
@@ -96,6 +98,7 @@ def _evidence(
     def files_of(view: str) -> str:
         return parquet(store.root / name for name in bulk[view])
 
+    earlier = basis.earlier
     # A report in today's files replaces the same ship-year of an earlier run.
     given, stored = fleet.earlier_reported, read(REPORTED, *(r.tables["reported"] for r in earlier))
     keys = [pd.MultiIndex.from_arrays([f["imo"], f["start_time"].dt.year]) for f in (stored, given)]
@@ -120,6 +123,7 @@ def _evidence(
         screening=read(SCREENING, bulk["screening"]),
         mrv=fleet.mrv,
         peer_years=fleet.peer_years,
+        rejected=frozenset((imo, year) for imo, year in basis.rejected),
         claim_evidence=read_claim_evidence(con, files_of("hourly"), fleet.reported),
     )
 
@@ -132,7 +136,7 @@ def _new_run(
     folder = store.runs / run_id
     return Run(
         run_id=run_id,
-        sequence=max((run.sequence for run in all_runs(store)), default=0) + 1,
+        sequence=max((run.sequence for run in recorded_runs(store)), default=0) + 1,
         year=year,
         created_at=now.isoformat(),
         version=VERSION,
@@ -141,6 +145,7 @@ def _new_run(
         settings=basis.settings,
         inputs=list(basis.inputs),
         earlier_runs=[run.run_id for run in basis.earlier],
+        rejected=[list(each) for each in basis.rejected],
         tables=dict(bulk) | {str(s.name): [store.name_of(table_file(folder, s))] for s in own},
     )
 
