@@ -1,7 +1,6 @@
 """Open a file as it arrived: unpack it, tell its format by content, and turn text into UTF-8."""
 
 import bz2
-import codecs
 import gzip
 import lzma
 import re
@@ -14,30 +13,23 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, Literal
+from typing import Any, Literal
 
-import numpy as np
 import zstandard
 
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.files.paths import is_data
+from aisfuel.verification.ingest.files.text import HEAD_BYTES, TextFormat, chunks, open_text
 
-Format = Literal["delimited", "json", "nmea", "parquet", "excel", "empty", "unknown"]
+Format = TextFormat | Literal["parquet", "excel"]
 
 MAX_NESTING = 4
 MAX_MEMBERS = 100_000
-CHUNK_BYTES = 1 << 20
 _FREE_EXPANSION_BYTES = 64 << 20
-_HEAD_BYTES = 1 << 16
+_TAR_END_BYTES = 2 * tarfile.BLOCKSIZE
+_PARQUET_SUMMARIES = ("_metadata", "_common_metadata")  # the footers of the files beside them
 
-_SENTENCE = re.compile(rb"[!$][A-Z-]{2}VD[MO],\d")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DAMAGE = (
     EOFError,
     NotImplementedError,
@@ -61,6 +53,13 @@ class Part:
     encoding: str = ""
     lines: int = 0
     """Lines up to the last that is not empty."""
+    encoding_warning: str = ""
+    damage_warning: str = ""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the user should know of the file as a whole."""
+        return tuple(filter(None, (self.encoding_warning, self.damage_warning)))
 
     def as_delimited(self) -> "Part":
         return replace(self, format="delimited")
@@ -72,11 +71,7 @@ def open_parts(path: Path, settings: InputSettings, scratch: Path | None = None)
         raise InputError(f"{path}: no such file. Check the path.")
     allowance = max(_FREE_EXPANSION_BYTES, settings.max_expansion * path.stat().st_size)
     with tempfile.TemporaryDirectory(dir=scratch, prefix="unpack-") as folder:
-        yield from _Unpacker(Path(folder), settings, allowance).parts(str(path), path, 0)
-
-
-def chunks(stream: IO[bytes]) -> Iterator[bytes]:
-    return iter(partial(stream.read, CHUNK_BYTES), b"")
+        yield from _Unpacker(Path(folder), settings, allowance).parts([str(path)], path)
 
 
 @dataclass
@@ -85,13 +80,16 @@ class _Unpacker:
     settings: InputSettings
     allowance: int
 
-    def parts(self, name: str, path: Path, depth: int) -> Iterator[Part]:
+    def parts(self, names: list[str], path: Path) -> Iterator[Part]:
+        """`names` are those of the archives that hold the file, and then its own."""
+        name, depth = names[-1], len(names) - 1
         with path.open("rb") as file:
-            head = file.read(_HEAD_BYTES)
+            head = file.read(HEAD_BYTES)
         members = next((m for mark, m in _CONTAINERS.items() if re.match(mark, head, re.S)), None)
-        settings = self.settings.for_file(PurePosixPath(name))
+        settings = self.settings.for_file(*(Path(each).absolute() for each in names))
         if head.startswith(b"PAR1"):
-            yield Part(name, path, "parquet", settings)
+            is_summary = Path(name).name in _PARQUET_SUMMARIES
+            yield Part(name, path, "empty" if is_summary else "parquet", settings)
         elif head.startswith(b"\xd0\xcf\x11\xe0") or self._is_workbook(name, path, head):
             yield Part(name, path, "excel", settings)
         elif members is None:
@@ -102,7 +100,7 @@ class _Unpacker:
             target = self.folder / f"level-{depth}"
             member = None
             for member in self._unpacked(name, members(name, path), target):
-                yield from self.parts(member, target, depth + 1)
+                yield from self.parts([*names, member], target)
             if member is None:
                 raise InputError(f"{name}: the archive holds no data file. Move it away.")
 
@@ -171,6 +169,16 @@ def _tar_members(name: str, path: Path) -> Members:
         for member in archive:
             if member.isfile() and _wanted(member.name) and (stream := archive.extractfile(member)):
                 yield f"{name}/{member.name}", chunks(stream)
+        end = archive.offset
+    # tarfile stops without an error at any header that it cannot read. A whole archive ends in
+    # two empty blocks, and is padded to a whole record.
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        file.seek(end)
+        if size - end < _TAR_END_BYTES or any(chunk.strip(b"\0") for chunk in chunks(file)):
+            raise EOFError("its last member is not followed by the end of the archive")
+    if size - end > max(_TAR_END_BYTES + tarfile.RECORDSIZE, size / 100):
+        raise EOFError(f"its last {size - end:,} bytes are NUL bytes")
 
 
 def _compressed(opener: Callable[[Path], Any], name: str, path: Path) -> Members:
@@ -206,94 +214,11 @@ _CONTAINERS: dict[bytes, Callable[[str, Path], Members]] = {
 
 
 def _text_part(name: str, path: Path, head: bytes, settings: InputSettings, spare: Path) -> Part:
-    encoding = _wide_encoding(head)
-    if not encoding and len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) / 50:
-        return Part(name, path, "unknown", settings)
-    survey = None if encoding else _survey(path)
-    if survey is None or not survey.plain:
-        encoding = encoding or _narrow_encoding(path, settings)
-        with path.open(encoding=encoding, errors="replace") as text, spare.open("wb") as out:
-            for chunk in iter(partial(text.read, CHUNK_BYTES), ""):
-                out.write(chunk.replace("\0", "").replace("\x1a", "").encode(errors="replace"))
-        path, survey = spare, _survey(spare)
-        with path.open("rb") as file:
-            head = file.read(_HEAD_BYTES)
-    form = _text_format(head) if survey.lines else "empty"
-    if form != "json" and survey.longest > settings.max_line_bytes:
+    text = open_text(name, path, head, settings.encoding, spare)
+    if text.format not in ("json", "xml") and text.longest_line > settings.max_line_bytes:
         raise InputError(
             f"{name}: a line is over {settings.max_line_bytes:,} bytes long. "
             "If that is right, raise `max_line_bytes` under [input] in aisfuel.toml."
         )
-    return Part(name, path, form, settings, encoding or "utf-8", survey.lines)
-
-
-def _text_format(head: bytes) -> Format:
-    start = head.removeprefix(codecs.BOM_UTF8).lstrip()
-    # JSON Lines may start in the middle of a record.
-    if re.match(rb'\{\s*["}]|\[\s*[\[{\]]|.*\n\{\s*".*\}\r?\n', start):
-        return "json"
-    if re.match(rb"%PDF|<[?!a-zA-Z]", start):
-        return "unknown"
-    return "nmea" if _SENTENCE.search(head) else "delimited"
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[:2000:2].count(0), head[1:2000:2].count(0)
-    if max(even, odd) > len(head[:2000]) / 4 and min(even, odd) < max(even, odd) / 10:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def _narrow_encoding(path: Path, settings: InputSettings) -> str:
-    """UTF-8 if most of what is not ASCII fits it, cp949 if it reads as Korean, else cp1252."""
-    sample = b""
-    with path.open("rb") as file:
-        for chunk in chunks(file):
-            if not chunk.isascii():
-                sample += b"\n".join(line for line in chunk.splitlines() if not line.isascii())
-                if len(sample) > _HEAD_BYTES:
-                    break
-
-    def share(encoding: str, pattern: str) -> float:
-        wide = re.sub(r"[\x00-\x7f]", " ", sample.decode(encoding, errors="replace"))
-        return len("".join(re.findall(pattern, wide))) / max(len(wide.replace(" ", "")), 1)
-
-    if not sample or sample.startswith(codecs.BOM_UTF8) or share("utf-8", "[^ \ufffd]") > 0.7:
-        return "utf-8"
-    return settings.encoding or ("cp949" if share("cp949", "[가-힣]{2,}") > 0.6 else "cp1252")
-
-
-@dataclass
-class _Survey:
-    lines: int = 0
-    longest: int = 0
-    """Of the lines that span chunks, which all very long ones do."""
-    plain: bool = True
-    """UTF-8 without NULs, with one kind of line end."""
-
-
-def _survey(path: Path) -> _Survey:
-    survey, decoder = _Survey(), codecs.getincrementaldecoder("utf-8")()
-    feeds = returns = running = 0
-    with path.open("rb") as file:
-        for chunk in chunks(file):
-            try:
-                if not chunk.isascii() or decoder.getstate()[0]:
-                    decoder.decode(chunk)
-            except UnicodeDecodeError:
-                return _Survey(plain=False)
-            if b"\0" in chunk or b"\x1a" in chunk:
-                return _Survey(plain=False)
-            codes = np.frombuffer(chunk, np.uint8)
-            feeds += int(np.count_nonzero(codes == ord("\n")))
-            returns += int(np.count_nonzero(codes == ord("\r"))) if b"\r" in chunk else 0
-            if body := chunk.rstrip():
-                survey.lines = feeds - chunk.count(b"\n", len(body)) + 1
-            first = chunk.find(b"\n")
-            survey.longest = max(survey.longest, running + (len(chunk) if first < 0 else first))
-            running = running + len(chunk) if first < 0 else len(chunk) - chunk.rfind(b"\n") - 1
-    survey.plain = returns in (0, feeds) and not decoder.getstate()[0]
-    return survey
+    warnings = text.encoding_warning, text.damage_warning
+    return Part(name, text.path, text.format, settings, text.encoding, text.lines, *warnings)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from decimal import Decimal
 
 from aisfuel.schemas.settings.reading import DateOrder, zone_named
 from aisfuel.verification.errors import InputError
@@ -16,20 +17,23 @@ _EXCEL_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 # Abbreviations that mean one offset only; CST, IST and BST do not.
 ZONES = {"Z": "+0", "UTC": "+0", "GMT": "+0", "KST": "+9", "JST": "+9", "SGT": "+8", "HKT": "+8"}
 ZONES |= {"CET": "+1", "CEST": "+2", "EET": "+2", "EEST": "+3"}
+ZONES |= {"MSK": "+3", "PHT": "+8", "MYT": "+8", "WIB": "+7", "AEST": "+10", "AEDT": "+11"}
 
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = (
-    r"(?:(?:T|_|,? +(?:at )?)(?:(?P<korean>오전|오후) ?)?"
-    r"(?P<H>\d{1,2})(?P<colon>[:.]|(?<=\d\d))(?P<M>\d\d)"
-    r"(?:(?P=colon)(?P<S>\d\d)(?:[.,](?P<f>\d{1,9}))?)? ?(?P<p>[AP]\.?M\.?)?"
+    r"(?:(?:T|_|,? +(?:at )?|(?<=[일日]))(?:(?P<half>오전|오후|上午|下午|午前|午後) ?)?"
+    r"(?P<H>\d{1,2})(?P<colon>[:.]|[時时시] ?|(?<=\d\d))(?P<M>\d\d)"
+    r"(?:(?:(?P=colon)|[分분] ?)(?P<S>\d\d)(?:[.,](?P<f>\d{1,9}))?)?[分분秒초]?"
+    r" ?(?P<p>[AP]\.?M\.?)?(?: ?hrs\.?)?(?: ?\(?LT\)?)?"
     r" ?(?:(?P<z>(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)(?: [A-Z]{3,4})?|\(?(?P<zone>Z|[A-Z]{3,4})\)?)?)?"
 )
+_AFTERNOON = ("오후", "下午", "午後")
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _NUMERIC = r"(?P<a>\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)(?P=mark) ?(?P<c>\d{4}|\d\d)(?!\d)"
 _FORMS = [
     re.compile(date + _CLOCK, re.IGNORECASE | re.ASCII)
     for date in (
-        r"(?P<Y>\d{4})[-/.년] ?(?P<m>\d\d?)[-/.월] ?(?P<d>\d\d?)[.일]?",
+        r"(?P<Y>\d{4})[-/.년年] ?(?P<m>\d\d?)[-/.월月] ?(?P<d>\d\d?)[.일日]?",
         _NUMERIC,
         r"(?P<Y>\d{4})(?P<m>\d\d)(?P<d>\d\d)",
         _WEEKDAY + r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<month>[a-z]{3,9})[.,]?[-/ ]?"
@@ -57,7 +61,7 @@ class Clock:
 
     def read(self, text: str) -> datetime:
         """The instant, in the zone that it was written in. Raises ValueError if there is none."""
-        text = " ".join(text.split())
+        text = _without_exponent(" ".join(text.split()))
         if fields := self._fields(text):
             moment = self._assemble({name: text[slice(*span)] for name, span in fields.items()})
         elif number := _EPOCH_NUMBER.fullmatch(text):
@@ -77,7 +81,7 @@ class Clock:
     def strptime_format(self, text: str) -> str | None:
         """The format with which DuckDB reads times that are written like `text`, if it can."""
         fields = self._fields(text)
-        if not fields or "korean" in fields:
+        if not fields or "half" in fields:
             return None
         codes = {"H": "%I" if "p" in fields else "%H", "month": "%b"}
         codes["Y"] = "%Y" if len(text[slice(*fields["Y"])]) == 4 else "%y"
@@ -102,10 +106,10 @@ class Clock:
         if len(field["Y"]) == 2:
             year += 2000 if year < 69 else 1900
         month = int(field["m"]) if "m" in field else _month(field["month"])
-        if half := field.get("p") or field.get("korean"):
+        if half := field.get("p") or field.get("half"):
             if hour > 12:
                 raise ValueError(half)
-            hour = hour % 12 + (12 if half[0] in "Pp" or half == "오후" else 0)
+            hour = hour % 12 + (12 if half[0] in "Pp" or half in _AFTERNOON else 0)
         minute, second = int(field.get("M", 0)), int(field.get("S", 0))
         if minute > 59 or second > 60 or (hour, minute, second) > (24, 0, 0):
             raise ValueError(hour)
@@ -116,6 +120,14 @@ class Clock:
         clock = timedelta(hours=hour, minutes=minute, seconds=second, microseconds=micros)
         # Of an hour that a zone repeats, the second is taken, as DuckDB does.
         return (datetime(year, month, int(field["d"]), tzinfo=zone) + clock).replace(fold=1)
+
+
+def _without_exponent(text: str) -> str:
+    """1710459000 from 1.710459E9, as BigQuery writes it. Excel's 1.71E+09 has lost digits."""
+    number = re.fullmatch(r"[12]\.(\d+)[eE](\+?)0?(9|12)", text, re.ASCII)
+    if number and (not number[2] or len(number[1]) >= 9):
+        return f"{Decimal(text):f}"
+    return text
 
 
 def _match(text: str) -> re.Match[str] | None:
@@ -138,7 +150,7 @@ def states_zone(text: str) -> bool:
     """True for a time with an offset or a zone, and for seconds since 1970."""
     if match := _match(text.strip()):
         return bool(match.groupdict().get("z") or match.groupdict().get("zone"))
-    return bool(_EPOCH_NUMBER.fullmatch(text.strip()))
+    return bool(_EPOCH_NUMBER.fullmatch(_without_exponent(text.strip())))
 
 
 def needs_order(text: str) -> bool:
