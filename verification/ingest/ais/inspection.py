@@ -15,7 +15,7 @@ from aisfuel.schemas.ais import AIS, UNREADABLE
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.schemas.table import conform, empty
 from aisfuel.verification.ingest.ais.layouts import FIX, candidates
-from aisfuel.verification.ingest.ais.output import file_of
+from aisfuel.verification.ingest.ais.output import file_of, read_positions
 from aisfuel.verification.ingest.ais.reader import AisSummary, ingest_ais
 from aisfuel.verification.ingest.ais.rows import BATCH_ROWS
 from aisfuel.verification.ingest.ais.sources import tables
@@ -44,7 +44,7 @@ class AisInspection:
 
 def inspect_ais(path: Path, settings: InputSettings) -> AisInspection:
     with _ingested(path, settings) as (con, folder, summary):
-        rows, aside = (parquet([file_of(folder, table)]) for table in (AIS, UNREADABLE))
+        rows, aside = read_positions(folder), parquet([file_of(folder, UNREADABLE)])
         ships, *span = con.execute(
             "SELECT count(DISTINCT coalesce(mmsi, -imo)), min(time)::TIMESTAMP, "
             f"max(time)::TIMESTAMP FROM {rows}"
@@ -61,7 +61,7 @@ def clean_rows(path: Path, settings: InputSettings) -> Iterator[pd.DataFrame]:
     with _ingested(path, settings) as (con, folder, summary):
         if not summary.positions:
             yield empty(AIS)
-        rows = con.sql(f"FROM {parquet([file_of(folder, AIS)])} ORDER BY ALL")
+        rows = con.sql(f"FROM {read_positions(folder)} ORDER BY ALL")
         for batch in rows.to_arrow_reader(BATCH_ROWS):
             yield conform(batch.to_pandas(), AIS)
 
