@@ -20,25 +20,30 @@ DECISION_RECORDS = table(
     },
 )
 
-_SIGHTING = {
-    "year": RUN_KEY["year"],
-    "run_id": text("Run that first saw it", required=True),
-    "first_seen": instant("When that was", required=True),
-    "run_sequence": integer("Number of that run, in the store's order of runs", required=True),
+_FIRST_SEEN = {
+    "first_seen": instant("When the store first saw it", required=True),
+    "first_run_id": text("Run that first saw it", required=True),
 }
 
-FILING_RECORDS = table("filings", "a filing, as recorded", IMO | _SIGHTING | REPORTED.columns)
+FILING_RECORDS = table(
+    "filings",
+    "a filing, as recorded",
+    IMO
+    | _FIRST_SEEN
+    | {"run_sequence": integer("Place of that run in the store's order of runs", required=True)}
+    | REPORTED.columns,
+)
 
 FILINGS = table(
     "filings",
-    "a version of a ship's report for a period, from any run",
+    "a version of a ship's report for a period, from this run or any before",
     IMO
     | {
-        "year": RUN_KEY["year"],
         "version": integer("1 for the first filing for the period", required=True),
-        "counts": flag("The year's current run rests on this version", required=True),
+        "counts": flag("The verdict rests on this version", required=True),
     }
-    | FILING_RECORDS.columns,
+    | _FIRST_SEEN
+    | REPORTED.columns,
 )
 
 CHANGES = table(
@@ -46,6 +51,7 @@ CHANGES = table(
     "a ship, compared with the run before or with a run on which it was decided",
     IMO
     | {
+        "name": text("Name of the ship"),
         "since_run_id": text("The run that it is compared with", required=True),
         "verdict_before": text("Its verdict then; blank for a new ship", VERDICT_ORDER),
         "verdict": text("Its verdict now; blank for a ship that is gone", VERDICT_ORDER),

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from aisfuel.schemas.cases import DECISION_RECORDS
-from aisfuel.verification.cases.records import append, recording, stated
+from aisfuel.verification.cases.records import append, read_records, recording, stated
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.store.layout import Store
 
@@ -36,3 +36,10 @@ def record(
     with recording(store):
         made_now = made | {"decided_at": datetime.now(UTC)}
         append(store, DECISION_RECORDS, [{k: row[k] for k in keys} | made_now for row in verdicts])
+
+
+def rejected_reports(store: Store) -> list[tuple[int, int]]:
+    """IMO number and year of each report whose latest decision is `rejected`."""
+    records = sorted(read_records(store, DECISION_RECORDS), key=lambda row: row["sequence"])
+    latest = {(row["imo"], row["year"]): row["decision"] for row in records}
+    return sorted(ship_year for ship_year, decision in latest.items() if decision == "rejected")
