@@ -1,13 +1,16 @@
 """The register, the reports and the other small inputs, read and joined for one year."""
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import pandas as pd
 
 from aisfuel.schemas.findings import Assumption, Finding, Problem
 from aisfuel.schemas.settings import Settings
+from aisfuel.verification.cases.differences import Row
+from aisfuel.verification.cases.filings import Filings, choose
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.fuel.model import FuelModel
 from aisfuel.verification.fuel.particulars import complete
@@ -30,6 +33,7 @@ class Fleet:
     log: pd.DataFrame
     bunkers: pd.DataFrame
     earlier_reported: pd.DataFrame
+    filings: Filings
     mrv: pd.DataFrame | None
     peer_years: pd.DataFrame | None
     learned: FuelModel | None
@@ -38,13 +42,17 @@ class Fleet:
     problems: list[Problem]
 
 
-def read_fleet(files: Files, settings: Settings) -> Fleet:
+def read_fleet(files: Files, settings: Settings, known_filings: Sequence[Row] = ()) -> Fleet:
     """Needs no store, so that a fault in these files is told before any long work starts."""
     (ships_file,) = files.paths("ships")
     register = read_register(ships_file, settings.input)
     if register.ships.empty:
         raise InputError(f"{ships_file} lists no ship. Add a row for each ship of the register.")
     every_year = read_reports(files.paths("reported"), settings.input)
+    names = {str(file.path): file.name for file in files if file.kind not in ("ais", "weather")}
+    filings = choose(_source_named(every_year.reported, names), known_filings)
+    yearly_findings = [*every_year.yearly_findings, *filings.findings]
+    every_year = replace(every_year, reported=filings.counting, yearly_findings=yearly_findings)
     year = settings.run.year or _year_of(every_year.reported, files)
     reports = every_year.of_year(year)
     ships, assumptions, findings = complete(register.ships, reports.reported, settings.fuel)
@@ -71,15 +79,15 @@ def read_fleet(files: Files, settings: Settings) -> Fleet:
 
         peer_years = read_ship_years(paths[0], settings.input)
 
-    names = {str(file.path): file.name for file in files if file.kind not in ("ais", "weather")}
     return Fleet(
         year=year,
         ships=ships,
         mmsis=register.mmsis,
-        reported=_source_named(reports.reported, names),
+        reported=reports.reported,
         log=_source_named(reports.log, names),
         bunkers=_source_named(reports.bunkers, names),
         earlier_reported=every_year.reported[every_year.reported["start_time"].dt.year < year],
+        filings=filings,
         mrv=mrv,
         peer_years=peer_years,
         learned=learned,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from aisfuel.schemas.settings import Settings
+from aisfuel.verification.cases.filing_history import known_filings
 from aisfuel.verification.pipeline import ais, shards
 from aisfuel.verification.pipeline.fleet import Fleet, read_fleet
 from aisfuel.verification.pipeline.inputs import Files, find_inputs, keep_inputs, recorded_settings
@@ -55,7 +56,7 @@ def open_job(folder: Path, settings: Settings, *, trial: bool = False) -> Iterat
     """Read the small inputs, and hold the store until the block ends."""
     folder = folder.absolute()
     files = find_inputs(folder, settings)
-    fleet = read_fleet(files, settings)
+    fleet = read_fleet(files, settings, known_filings(settings.run.store or folder / "store"))
     log.info(
         "Verifying %d: %d ships, %d reports", fleet.year, len(fleet.ships), len(fleet.reported)
     )
