@@ -39,6 +39,8 @@ class Evidence:
     """Like `daily`, for the days of the year that lie outside a ship's reports."""
     claim_evidence: pd.DataFrame | None = None
     """The rows of `cii/claim_evidence.sql`."""
+    replaced_reports: pd.DataFrame | None = None
+    """Earlier versions of the reports, with the columns of `reported`."""
     rejected: frozenset[tuple[int, int]] = frozenset()
     """IMO number and year of each earlier report that the verifier rejected."""
 

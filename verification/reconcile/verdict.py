@@ -27,6 +27,7 @@ from aisfuel.verification.reconcile.checks.logbook import (
     logbooks,
 )
 from aisfuel.verification.reconcile.checks.other_reports import Copies, check_mrv
+from aisfuel.verification.reconcile.checks.refiling import Refilings
 from aisfuel.verification.reconcile.checks.within_report import check_report
 from aisfuel.verification.reconcile.cii import rating as cii
 from aisfuel.verification.reconcile.evidence import Evidence, Reconciled
@@ -105,8 +106,9 @@ def reconcile(evidence: Evidence, settings: Settings) -> Reconciled:
     if settings.run.method == "auto":
         _calibrate(ships, ship_years, evidence, settings)
     kept = _kept_shares(evidence.screening)
+    refilings = Refilings(evidence)
     verdicts = [
-        _verdict_row(ship, settings.verdict) | {"kept_share": kept.get(ship.case.imo)}
+        _verdict_row(ship, refilings, settings.verdict) | {"kept_share": kept.get(ship.case.imo)}
         for ship in ships
     ]
     reconciliation = [
@@ -207,12 +209,15 @@ def _calibrate(
                 ship.findings += notes
 
 
-def _verdict_row(ship: ShipComparison, settings: VerdictSettings) -> dict[str, Any]:
+def _verdict_row(
+    ship: ShipComparison, refilings: Refilings, settings: VerdictSettings
+) -> dict[str, Any]:
     """Judge the fuel, and give the ship's row of the verdicts."""
     case, compared, account, expected = ship.case, ship.compared, ship.account, ship.expected
     with ship.guard("the comparison of the fuel"):
         expected = allow_for_unseen(compared, account, ship.expected, settings)
         ship.findings += against_ais.check_fuel(compared, account, expected)
+        ship.findings += refilings.check(case, compared, expected, settings)
         ship.findings += check_coverage(case, settings)
         if case.seen:
             calibrated = bool(ship.calibration and ship.calibration["calibrated"])
