@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from aisfuel.schemas.ais import UNREADABLE
+from aisfuel.schemas.cases import CHANGES, FILINGS
 from aisfuel.schemas.findings import ASSUMPTIONS, FINDINGS, PROBLEMS, as_frame
 from aisfuel.schemas.register import MMSIS
 from aisfuel.schemas.reported import BUNKERS, LOG, REPORTED
@@ -22,6 +23,8 @@ from aisfuel.schemas.ships import SHIPS
 from aisfuel.schemas.table import Table, conform, empty
 from aisfuel.schemas.track import ACTIVITY, SCREENING, VOYAGES
 from aisfuel.schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
+from aisfuel.verification.cases.changes import compare_with_earlier
+from aisfuel.verification.cases.filing_history import filings_table, record_filings
 from aisfuel.verification.pipeline.fleet import Fleet
 from aisfuel.verification.pipeline.inputs import relative
 from aisfuel.verification.pipeline.shards import ShardResult
@@ -75,13 +78,17 @@ def store_results(
             (PROBLEMS, as_frame([*fleet.problems, *results.problems], PROBLEMS)),
             (INPUTS, pd.DataFrame(map(asdict, basis.inputs))),
         ]
-        run = _new_run(store, fleet.year, basis, bulk, [UNREADABLE, *(s for s, _ in frames)])
+        own = [UNREADABLE, FILINGS, CHANGES, *(schema for schema, _ in frames)]
+        run = _new_run(store, fleet.year, basis, bulk, own)
         with store.building(store.runs / run.run_id) as work:
             for schema, frame in frames:
                 write_frame(con, frame, schema, work)
             write_query(con, _unreadable(store, basis.inputs), UNREADABLE, work)
+            write_frame(con, filings_table(fleet.filings, run), FILINGS, work)
+            write_frame(con, compare_with_earlier(store, run, work), CHANGES, work)
             write_frame(con, _row_of(run), RUNS, work)
             run.write(work)
+    record_filings(store, run, fleet.filings)
     write_catalog(store)
     return run
 
@@ -123,6 +130,7 @@ def _evidence(
         screening=read(SCREENING, bulk["screening"]),
         mrv=fleet.mrv,
         peer_years=fleet.peer_years,
+        replaced_reports=fleet.filings.replaced,
         rejected=frozenset((imo, year) for imo, year in basis.rejected),
         claim_evidence=read_claim_evidence(con, files_of("hourly"), fleet.reported),
     )
