@@ -1,6 +1,7 @@
 """Settings from their three sources: flags beat the environment, which beats the file."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,10 +10,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from aisfuel.schemas.settings import Settings
-from aisfuel.schemas.settings.run import PATH_LISTS, PATHS
+from aisfuel.schemas.settings.run import PATH_LISTS, PATHS, is_url
 from aisfuel.verification.errors import InputError
 
 FILE_NAME = "aisfuel.toml"
+
+# Matches each string and comment of a line, and captures the text between double quotes.
+_STRING_OR_COMMENT = re.compile(r"""'[^']*'|#.*|"([^"]*)\"""")
 
 
 def load_settings(folder: Path, **run_flags: object) -> Settings:
@@ -44,12 +48,30 @@ def _from_file(file: Path) -> dict[str, Any]:
     if not file.is_file():
         return {}
     try:
-        sections = tomllib.loads(file.read_text(encoding="utf-8-sig"))
+        text = file.read_text(encoding="utf-8-sig")
+        _refuse_backslashes(file, text)
+        sections = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{file}: {error}. Save it as TOML in UTF-8.") from None
     if loose := [key for key, value in sections.items() if not isinstance(value, dict)]:
         raise InputError(f"{file}: put {', '.join(loose)} under a heading such as [run].")
     return sections
+
+
+def _refuse_backslashes(file: Path, text: str) -> None:
+    """In double quotes TOML reads `\\t` as a tab, so "D:\\ais\\today" fails or is mangled."""
+    key = ""
+    for number, line in enumerate(text.splitlines(), start=1):
+        if assigned := re.match(r"\s*(?:run\.)?([\w.\"'-]+)\s*=", line):
+            key = assigned[1]
+        for quoted in _STRING_OR_COMMENT.findall(line):
+            is_path = key in (*PATHS, *PATH_LISTS) or re.match(r"[A-Za-z]:\\", quoted)
+            lone = "\\" in re.sub(r"\\\\|\\u[0-9A-Fa-f]{4}", "", quoted)
+            if is_path and lone:
+                raise InputError(
+                    f"{file}, line {number}: in double quotes a backslash changes the letter "
+                    f"after it. Write the path in single quotes: '{quoted}'"
+                )
 
 
 def _from_environment() -> dict[str, Any]:
@@ -65,13 +87,17 @@ def _from_environment() -> dict[str, Any]:
 
 
 def _anchored(sections: Mapping[str, Any], base: Path) -> dict[str, Any]:
-    def absolute(path: object) -> object:
+    def absolute(key: str, path: object) -> object:
+        if is_url(path):
+            if key != "ais":
+                raise InputError(f"`{key}` must be a path: only `ais` takes a URL.")
+            return path
         return base.absolute() / Path(path).expanduser() if isinstance(path, str | Path) else path
 
     run = {key: value for key, value in sections.get("run", {}).items() if value is not None}
     for key, value in run.items():
         if key in PATHS:
-            run[key] = absolute(value)
+            run[key] = absolute(key, value)
         elif key in PATH_LISTS:
-            run[key] = [absolute(p) for p in (value if isinstance(value, list) else [value])]
+            run[key] = [absolute(key, p) for p in (value if isinstance(value, list) else [value])]
     return {**sections, "run": run}

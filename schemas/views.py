@@ -1,6 +1,6 @@
 """The views that every run has. A run from before a view or column was added shows it blank."""
 
-from aisfuel.schemas import ais, findings, register, reported, runs, ships, track, verdicts
+from aisfuel.schemas import ais, cases, findings, register, reported, runs, ships, track, verdicts
 from aisfuel.schemas.ship_years import SHIP_YEARS
 
 RUN_VIEWS = (
@@ -26,4 +26,6 @@ RUN_VIEWS = (
     reported.BUNKERS,
     runs.INPUTS,
     ais.UNREADABLE,
+    cases.FILINGS,
+    cases.CHANGES,
 )

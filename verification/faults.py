@@ -40,7 +40,8 @@ def explain(error: BaseException) -> tuple[str, int] | None:
     if os.strerror(errno.ENOSPC) in cause:
         return f"{cause}\n{_UNTOUCHED} Free some space, as with `aisfuel prune`, and run again.", 1
     if isinstance(error, OSError):
-        return str(error), 2 if error.errno in _BAD_PATH else 1
+        text = error.strerror if isinstance(error, ConnectionError) else None
+        return text or str(error), 2 if error.errno in _BAD_PATH else 1
 
     import duckdb
 
@@ -49,6 +50,12 @@ def explain(error: BaseException) -> tuple[str, int] | None:
     if isinstance(error, duckdb.IOException):
         return f"{cause}\n{_UNTOUCHED} Mend the fault and run again.", 1
     return None
+
+
+def message_of(error: BaseException) -> str:
+    """What `explain` says, or else the last line of the traceback."""
+    explained = explain(error)
+    return explained[0] if explained else f"a bug in aisfuel: {type(error).__name__}: {error}"
 
 
 is_passing = is_transient

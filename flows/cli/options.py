@@ -64,7 +64,8 @@ def add_run_options(parser: ArgumentParser) -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="default: here")
     several = {"type": Path, "nargs": "+", "action": "extend", "metavar": "PATH"}
     flags: dict[str, dict[str, Any]] = {
-        "ais": {"help": "AIS files, folders or globs (default: FOLDER/ais)"} | several,
+        "ais": several
+        | {"help": "AIS files, folders, globs or URLs (default: FOLDER/ais)", "type": str},
         "ships": {"help": "the register (default: FOLDER/ships.csv)", "type": Path},
         "reported": {"help": "reports and logs (default: FOLDER/reported.csv)"} | several,
         "weather": {"help": "weather files (default: FOLDER/weather)"} | several,
@@ -76,6 +77,8 @@ def add_run_options(parser: ArgumentParser) -> None:
         "out": {"help": "where the reports go (default: FOLDER/reports)", "type": Path},
         "memory_mb": {"help": "memory to stay within (default: 2048)", "type": int},
         "dask_address": {"help": "Dask scheduler to run the shards on"},
+        "notify": {"help": "Apprise URL or Prefect block to tell of failures and changes"}
+        | {"action": "append", "metavar": "URL"},
     }
     for name, options in flags.items():
         parser.add_argument(f"--{name.replace('_', '-')}", **options)

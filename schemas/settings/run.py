@@ -1,9 +1,10 @@
 """What a run reads and writes, and what it may use of the machine."""
 
+import re
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, PositiveInt
+from pydantic import Field, PositiveInt, field_validator
 
 from aisfuel.schemas.settings.section import Section
 
@@ -13,6 +14,11 @@ PATH_LISTS = ("ais", "reported", "weather", "mrv")
 PATHS = ("ships", "peers", "onboard", "store", "out")
 
 
+def is_url(place: object) -> bool:
+    """One letter before the colon is a Windows drive."""
+    return isinstance(place, str) and bool(re.match(r"\w[\w+.:-]+://", place))
+
+
 class RunSettings(Section):
     """The run. Paths in the file are relative to its folder."""
 
@@ -20,8 +26,8 @@ class RunSettings(Section):
     """What the verdict rests on."""
     year: int | None = Field(default=None, ge=1990, le=2100)
     """Year to verify; by default, the year of the reports."""
-    ais: list[Path] = []
-    """AIS files, folders or globs; by default `ais/`."""
+    ais: list[str | Path] = []
+    """AIS files, folders, globs or URLs such as `s3://bucket/ais/`; by default `ais/`."""
     ships: Path | None = None
     """The register; by default `ships.csv` or `ships.xlsx`."""
     reported: list[Path] = []
@@ -44,3 +50,15 @@ class RunSettings(Section):
     """Shards worked on at once; by default one a core, as far as memory allows."""
     dask_address: str | None = None
     """Address of a Dask scheduler whose workers see the store under the same path."""
+    notify: list[str] = Field(default=[], repr=False)
+    """Apprise URLs or Prefect blocks to tell when a run fails, recovers or changes verdicts."""
+
+    @field_validator("ais")
+    @classmethod
+    def _only_urls_stay_text(cls, places: list[str | Path]) -> list[str | Path]:
+        return [place if is_url(place) else Path(place) for place in places]
+
+    @field_validator("notify", mode="before")
+    @classmethod
+    def _split(cls, targets: object) -> object:
+        return targets.split() if isinstance(targets, str) else targets

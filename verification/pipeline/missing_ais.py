@@ -8,6 +8,8 @@ import pandas as pd
 from aisfuel.schemas.findings import Problem
 from aisfuel.verification.store.runs import Input, Run
 
+MISSING_AIS_CODES = ("ais_period_missing", "ais_file_gone")
+
 _QUIET_SHARE = 0.25
 """A day is far quieter than usual with less than this share of the usual ships or records."""
 _FEWEST_SHIPS = 3
@@ -38,7 +40,8 @@ def reported_days(reported: pd.DataFrame, year: int) -> list[date]:
     days = pd.date_range(f"{year}-01-01", f"{year}-12-31", tz="UTC")
     periods = reported[["start_time", "end_time"]].drop_duplicates()
     noon = days + pd.Timedelta(hours=12)
-    covered = [((periods["start_time"] <= t) & (t < periods["end_time"])).any() for t in noon]
+    starts, ends = periods["start_time"], periods["end_time"]
+    covered = [bool(((starts <= time) & (time < ends)).any()) for time in noon]
     return list((days[covered] if len(periods) else days).date)
 
 

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from aisfuel.verification.store.atomic import write_atomically
 from aisfuel.verification.store.checksums import format_list, read_list, sha256_of
@@ -41,10 +42,18 @@ def code_key(*names: str) -> str:
     return digest.hexdigest()
 
 
-def signature(file: Path) -> tuple[int, int, int, int]:
+class Signature(NamedTuple):
     """Changes whenever the file is written, even if its modification time is put back."""
+
+    inode: int
+    size: int
+    modified_ns: int
+    changed_ns: int
+
+
+def signature(file: Path) -> Signature:
     stat = file.stat()
-    return stat.st_ino, stat.st_size, stat.st_mtime_ns, _change_time_ns(file, stat)
+    return Signature(stat.st_ino, stat.st_size, stat.st_mtime_ns, _change_time_ns(file, stat))
 
 
 def _change_time_ns(file: Path, stat: os.stat_result) -> int:
@@ -62,14 +71,14 @@ class Hashes:
         self.known = known
 
     def cached(self, file: Path) -> str:
-        return self.known.get(str(signature(file))) or self.fresh(file)
+        return self.known.get(str([*signature(file)])) or self.fresh(file)
 
     def fresh(self, file: Path) -> str:
         """Read the file whatever its signature says: a failing disk changes no timestamp."""
         before, started_ns = signature(file), time.time_ns()
         sha256 = sha256_of(file)
-        if started_ns - before[-1] > _SETTLED_NS:
-            self.known[str(before)] = sha256
+        if started_ns - before.changed_ns > _SETTLED_NS:
+            self.known[str([*before])] = sha256
         return sha256
 
 

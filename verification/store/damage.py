@@ -1,14 +1,17 @@
 """Which of a store's files are not as they were written."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.faults import DAMAGED
 from aisfuel.verification.store.checksums import (
     SUFFIX,
     Damage,
     Hasher,
     compare,
     damaged_records,
+    describe,
     find_damage,
 )
 from aisfuel.verification.store.content import in_this_process, stored_hashes
@@ -16,6 +19,27 @@ from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Run, folder_damage, missing_files
 
 _READ_BY_VIEWS = (".parquet", ".json")
+
+
+def own_damage(store: Store, run: Run) -> list[Damage]:
+    """The damage in a run's own small files, which are read whatever their timestamps say."""
+    found = folder_damage(store, store.runs / run.run_id, in_this_process.cached)
+    return list(dict.fromkeys([*run.damage, *found]))
+
+
+def sound_run(store: Store, run: Run) -> Run:
+    """The run, if its own files are as they were written."""
+    if damage := own_damage(store, run):
+        raise InputError(damage_message(run, damage))
+    return run
+
+
+def damage_message(run: Run, damage: Sequence[Damage]) -> str:
+    return (
+        f"{DAMAGED}: {describe(damage)}, which run {run.run_id} needs. "
+        f"`aisfuel run --year {run.year}` makes the year's results again; "
+        "`aisfuel check` lists all damage and the other remedies."
+    )
 
 
 def results_damage(store: Store, run: Run) -> list[Damage]:
@@ -26,7 +50,7 @@ def results_damage(store: Store, run: Run) -> list[Damage]:
     """
     names = [name for names in run.tables.values() for name in names]
     own = store.runs / run.run_id
-    damage = [*run.damage, *folder_damage(store, own, in_this_process.cached)]
+    damage = own_damage(store, run)
     with stored_hashes(store) as hashes:
         damage += _in_folders(store, {store.folder_of(n) for n in names} - {own}, hashes.cached)
     return list(dict.fromkeys(damage + missing_files(store, names, damage)))

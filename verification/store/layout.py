@@ -103,6 +103,11 @@ class Store:
         return self.root / "promotions"
 
     @property
+    def attempts(self) -> Path:
+        """A log of the runs that were started, with the failed ones."""
+        return self.root / "attempts"
+
+    @property
     def damaged(self) -> Path:
         """What was found damaged, kept for a person to look at."""
         return self.root / "damaged"
@@ -138,11 +143,8 @@ class Store:
         try:
             lock.acquire(timeout=1)
         except Timeout:
-            who = "another process"
-            with suppress(OSError):
-                who = holder.read_text(encoding="utf-8", errors="replace") or who
             raise StoreBusyError(
-                f"{self.root} is held by {who}. Wait for it to finish, or stop it."
+                f"{self.root} is held by {self._who()}. Wait for it to finish, or stop it."
             ) from None
         try:
             shutil.rmtree(self.scratch, ignore_errors=True)
@@ -159,6 +161,24 @@ class Store:
             with suppress(OSError):
                 holder.unlink()
             lock.release()
+
+    def holder(self) -> str | None:
+        """Who holds the lock now, if anyone does."""
+        from filelock import FileLock, Timeout
+
+        try:
+            with FileLock(self.root / "writer.lock", timeout=0):
+                return None
+        except Timeout:
+            return self._who()
+        except OSError:  # a monitor that may only read cannot try the lock
+            return self._who() if (self.root / "holder.txt").exists() else None
+
+    def _who(self) -> str:
+        with suppress(OSError):
+            if who := (self.root / "holder.txt").read_text(encoding="utf-8", errors="replace"):
+                return who
+        return "another process"
 
     @contextmanager
     def writing(self, purpose: str) -> Iterator[None]:

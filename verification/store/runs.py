@@ -31,6 +31,11 @@ _FILE = "run.json"
 _NOT_STORED = ("damage", "promoted")
 
 
+def source_key() -> str:
+    """A hash of all the code that results depend on."""
+    return code_key("schemas", "verification")
+
+
 @dataclass(frozen=True)
 class Input:
     kind: str
@@ -69,6 +74,7 @@ class Run:
     and no history."""
     schemas_key: str = field(default_factory=lambda: code_key("schemas"))
     """Differs from today's if the run may lack a view or column that was added since."""
+    source_key: str = field(default_factory=source_key)
 
     damage: tuple[Damage, ...] = ()
     """What is wrong in the run's own folder. With `run.json` lost, `tables` is empty."""
@@ -152,7 +158,7 @@ def _read(store: Store, folder: Path, hasher: Hasher) -> Run:
     file, damage = folder / _FILE, folder_damage(store, folder, hasher)
     if file not in (each.path for each in damage):
         try:
-            saved = {"schemas_key": ""} | json.loads(file.read_bytes())
+            saved = {"schemas_key": "", "source_key": ""} | json.loads(file.read_bytes())
             saved["inputs"] = [Input(**entry) for entry in saved["inputs"]]
             run = Run(**{f.name: saved[f.name] for f in fields(Run) if f.name in saved})
             own = [name for name in run.stored_names() if name.startswith("runs/")]

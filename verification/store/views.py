@@ -23,12 +23,11 @@ from pathlib import Path
 import duckdb
 
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.faults import DAMAGED
 from aisfuel.verification.sql import Connection, connect, literal, parquet, script
 from aisfuel.verification.store.atomic import FileInUseError, write_atomically
-from aisfuel.verification.store.checksums import FOLDER_LIST, Damage, describe
+from aisfuel.verification.store.checksums import FOLDER_LIST, Damage
 from aisfuel.verification.store.content import code_key
-from aisfuel.verification.store.damage import require_sound_records, results_damage
+from aisfuel.verification.store.damage import damage_message, require_sound_records, results_damage
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import (
     Run,
@@ -188,21 +187,13 @@ def _run_view(store: Store, run: Run, name: str, damage: Sequence[Damage]) -> st
     needed = {path for paths in files.values() for path in paths}
     needed |= {path.with_name(FOLDER_LIST) for path in needed}
     if faults := [each for each in damage if each.path in needed or not run.tables]:
-        return f"SELECT {key} WHERE error({literal(_damage_message(run, faults))})"
+        return f"SELECT {key} WHERE error({literal(damage_message(run, faults))})"
 
     relations = {word: parquet(paths) for word, paths in files.items() if paths}
     relations["root"] = literal(store.root)
     rows = re.sub(r"\{(\w+)\}", lambda word: relations.get(word[1], word[0]), template)
     columns = "* EXCLUDE (year)" if name == "ship_years" else "*"
     return f"SELECT {columns}, {key} FROM (\n{rows}\n)"
-
-
-def _damage_message(run: Run, damage: Sequence[Damage]) -> str:
-    return (
-        f"{DAMAGED}: {describe(damage)}, which run {run.run_id} needs. "
-        f"`aisfuel run --year {run.year}` makes the year's results again; "
-        "`aisfuel check` lists all damage and the other remedies."
-    )
 
 
 def _blank_views() -> dict[str, str]:
@@ -222,7 +213,7 @@ def _runs_view(store: Store, runs: list[Run]) -> str:
     rows = ((store.runs / run.run_id / "runs.parquet", run.damage) for run in runs)
     sound = [file for file, damage in rows if file not in (each.path for each in damage)]
     if not sound:
-        message = _damage_message(runs[-1], runs[-1].damage)
+        message = damage_message(runs[-1], runs[-1].damage)
         return f"SELECT '' AS run_id, 0 AS year WHERE error({literal(message)})"
     return (
         f'SELECT * REPLACE (list_contains([{current}]::VARCHAR[], run_id) AS "current") '

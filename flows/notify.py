@@ -1,0 +1,125 @@
+"""Tell someone when a run fails, when runs work again, and when verdicts change."""
+
+import asyncio
+import inspect
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from aisfuel.verification.cases.changes import verdict_changes
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.faults import message_of
+from aisfuel.verification.pipeline.missing_ais import MISSING_AIS_CODES
+from aisfuel.verification.pipeline.safeguards import NothingToVerify
+from aisfuel.verification.store.attempts import read_attempts
+from aisfuel.verification.store.damage import own_damage
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Run, current_runs, recorded_runs
+from aisfuel.verification.store.views import open_store
+
+log = logging.getLogger(__name__)
+
+_MOST_LINES = 40
+_BLOCK = re.compile(r"[a-z0-9-]+/[a-z0-9-]+")  # such as slack-webhook/dcs
+
+
+def check_targets(targets: Sequence[str]) -> None:
+    """Find a mistyped target now, and not on the night when it is needed."""
+    for number, target in enumerate(targets, start=1):
+        if not _BLOCK.fullmatch(target):
+            from apprise import Apprise
+
+            if not Apprise().add(target):
+                raise InputError(
+                    f"`notify`, entry {number}: give an Apprise URL, such as "
+                    "mailto://user:password@host, or a Prefect block, such as slack-webhook/dcs."
+                )
+
+
+@contextmanager
+def notifying(targets: Sequence[str], folder: Path, root: Path) -> Iterator[None]:
+    """Send the news of the run that the block makes, if there is any."""
+    if not targets:
+        yield
+        return
+    name, before, had_failed = f"aisfuel, {folder.resolve().name}", {}, False
+    with suppress(InputError):
+        before = current_runs(recorded_runs(store := Store.open(root)))
+        had_failed = any(each.result == "failed" for each in read_attempts(store)[-1:])
+    try:
+        yield
+    except NothingToVerify as waiting:
+        if had_failed:
+            send(targets, f"{name}: runs work again", str(waiting))
+        raise
+    except Exception as error:
+        send_failure(targets, folder, message_of(error))
+        raise
+    headings = ["runs work again"] * had_failed
+    lines: list[str] = []
+    for year, run in current_runs(recorded_runs(store := Store.open(root))).items():
+        if year not in before or before[year].run_id != run.run_id:
+            heading, news = _news(store, before.get(year), run)
+            headings, lines = headings + heading, lines + news
+    if headings:
+        if len(lines) > _MOST_LINES:
+            lines[_MOST_LINES:] = [f"... and {len(lines) - _MOST_LINES} more: see `aisfuel diff`."]
+        send(targets, f"{name}: {'; '.join(headings)}", "\n".join(lines) or "No verdict changed.")
+
+
+def _news(store: Store, before: Run | None, after: Run) -> tuple[list[str], list[str]]:
+    """The headings and the lines of a message. Without a heading, none is due."""
+    with open_store(store.root, after.run_id) as con:
+        counts = con.sql("SELECT count(*), verdict FROM verdicts GROUP BY ALL ORDER BY min(rank)")
+        tally = ", ".join(f"{ships} {verdict}" for ships, verdict in counts.fetchall())
+    lines, missing = [f"Run {after.run_id}, {after.year}: {tally}."], _missing_ais(store, after)
+    if before is None or own_damage(store, before):
+        return [f"results for {after.year}"], [*lines, *missing]
+    missing = [message for message in missing if message not in _missing_ais(store, before)]
+    changed = verdict_changes(store, before, after)
+    headings = [f"verdicts changed for {after.year} ({len(changed)})"] * bool(changed)
+    return headings + ["AIS is missing"] * bool(missing), [*lines, *missing, *changed]
+
+
+def _missing_ais(store: Store, run: Run) -> list[str]:
+    with open_store(store.root, run.run_id) as con:
+        messages = con.sql(f"SELECT message FROM problems WHERE code IN {MISSING_AIS_CODES}")
+        return [message for (message,) in messages.fetchall()]
+
+
+def send_failure(targets: Sequence[str], folder: Path, message: str) -> None:
+    send(targets, f"aisfuel, {folder.resolve().name}: the run failed", message)
+
+
+def send(targets: Sequence[str], subject: str, body: str) -> None:
+    """A target that fails is logged by its number, since its URL may hold a password."""
+    for number, target in enumerate(targets, start=1):
+        try:
+            (_to_block if _BLOCK.fullmatch(target) else _to_url)(target, subject, body)
+        except Exception as error:
+            log.warning(
+                "`notify`, entry %d, could not be told (%s). Check it and the network.",
+                *(number, type(error).__name__),
+            )
+
+
+def _to_url(url: str, subject: str, body: str) -> None:
+    from apprise import Apprise, NotifyFormat
+
+    if not Apprise(url).notify(body, subject, body_format=NotifyFormat.TEXT):
+        raise ConnectionError
+
+
+def _to_block(slug: str, subject: str, body: str) -> None:
+    from prefect.blocks import notifications  # noqa: F401  # makes the block types known
+    from prefect.blocks.abstract import NotificationBlock
+    from prefect.blocks.core import Block
+
+    block = Block.load(slug)
+    if not isinstance(block, NotificationBlock):
+        raise TypeError
+    with block.raise_on_failure():
+        if inspect.iscoroutine(sent := block.notify(body, subject)):
+            asyncio.run(sent)
