@@ -1,5 +1,7 @@
 """Stops, found in a ship's hourly rows: where it lay, how, and how its draught changed."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -49,7 +51,7 @@ def find_stops(hourly: pd.DataFrame, settings: TrackSettings) -> pd.DataFrame:
         | (changed & (seen_hours >= TRANSFER_HOURS))
     )
     moored = stops["moored_hours"] >= _MOORED_SHARE * stops["hours"]
-    kinds = {
+    kinds: dict[str, Any] = {
         "offshore": is_call & ~in_roads & ~by_shore,
         "berth": moored & (by_shore | in_port),
         "anchorage": stops["made_good_nm"] <= _SWINGING_KN * stops["hours"],

@@ -119,9 +119,3 @@ def _cargo(hourly: pd.DataFrame, first: Ints, ships: pd.DataFrame) -> pd.DataFra
     cargo = estimate_cargo(pd.DataFrame({"imo": hourly["imo"].to_numpy()[first]} | draughts), ships)
     distance_nm = np.add.reduceat(hourly["distance_nm"].to_numpy(), first)
     return cargo.assign(draught_m=median_m, transport_work_t_nm=cargo["cargo_t"] * distance_nm)
-
-
-def find_voyages(hourly: pd.DataFrame, settings: TrackSettings) -> tuple[pd.DataFrame, Ints]:
-    """`split_into_voyages` with no stops and no cargo."""
-    ships = pd.DataFrame({"imo": [0], "ship_type": "", "dwt": np.nan, "design_draught_m": np.nan})
-    return split_into_voyages(hourly.assign(at_berth=False), ships, settings)[:2]
