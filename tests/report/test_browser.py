@@ -1,5 +1,6 @@
 """The pages as a reader meets them: opened from a file, in Chromium."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -60,7 +61,7 @@ def test_filter_sort_search_and_follow_a_link(page, verified):
     page.fill("#search", str(SCRIPT))
     page.click("#ships tbody a")
     playwright.expect(page.locator("h1")).to_have_text(NAMES[SCRIPT])
-    playwright.expect(page.locator(".chart canvas")).to_have_count(3)
+    playwright.expect(page.locator(".uplot canvas")).to_have_count(3)
     page.click("nav a")
     playwright.expect(page.locator("h1")).to_have_text("Fuel reports for 2025")
 
@@ -83,3 +84,34 @@ def test_verdict_reason_and_request_are_on_a_phones_first_screen(page, verified)
     for words in ("Review", "50% below", "Ask for: Bunker delivery notes"):
         assert words in banner.inner_text()
     playwright.expect(banner).to_be_in_viewport(ratio=1)
+
+
+def test_no_table_is_clipped_on_a_phone(page, verified):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto((verified / f"reports/ships/{TYPST}-2025.html").as_uri())
+    overhang = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
+    assert page.locator("#estimates .scroll:visible").count()
+    assert max(page.locator(".scroll:visible").evaluate_all(overhang)) <= 1
+
+
+def test_brush_hover_and_go_to_a_gap_on_the_offline_page(page, verified):
+    page.goto((verified / f"reports/ships/{TYPST}-2025.html").as_uri())
+    status, scale = page.locator("[data-part=status]"), page.locator(".leaflet-control-scale")
+    assert status.inner_text().startswith("1 Jan 2025 00:00 to 11 Jan 2025 00:00 UTC")
+    whole_nm = float(scale.inner_text().split()[0])
+
+    plot = page.locator(".explorer .u-over")
+    width = plot.bounding_box()["width"]
+    at = [{"x": share * width, "y": 20} for share in (0.15, 0.25)]  # of ten days
+    plot.drag_to(plot, source_position=at[0], target_position=at[1])
+    assert re.match(r"2 Jan 2025 1[12]:\d\d to 3 Jan 2025 1[12]:\d\d UTC", status.inner_text())
+    assert float(scale.inner_text().split()[0]) < whole_nm / 4
+
+    page.locator("[data-part=map]").hover()  # the middle of the map is the middle of the span
+    assert re.match(r"[23] Jan 2025 .* UTC\n12.0 kn", page.inner_text(".readout"))
+
+    page.get_by_role("button", name="Gaps").click()
+    page.get_by_role("button", name="filled").click()
+    assert status.inner_text().startswith("5 Jan 2025 04:00 to 6 Jan 2025 04:00 UTC")
+    page.get_by_role("button", name="Show the whole track").first.click()
+    assert status.inner_text().startswith("1 Jan 2025 00:00 to 11 Jan 2025 00:00 UTC")

@@ -3,11 +3,13 @@
 Every string in a block is plain text. Neither renderer reads markup in it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy.typing as npt
+
+from aisfuel.verification.report.tracks import Track
 
 Colour = Literal["blue", "sky", "orange", "green", "red", "grey"]
 
@@ -120,6 +122,8 @@ class Chart:
     """Both axes are logarithmic."""
     from_zero: bool = True
     height_px: int = 240
+    pdf_only: bool = False
+    """A page leaves it out, because its `Explorer` shows the same."""
 
 
 class Line(NamedTuple):
@@ -146,6 +150,33 @@ class Map:
     caption: str
     lines: Sequence[Line]
     places: Sequence[Place] = ()
+
+
+class Span(NamedTuple):
+    """A time on a track that the reader can go to, in Unix seconds."""
+
+    label: str
+    detail: str
+    """What the page shows beside its days."""
+    start_s: int
+    end_s: int
+    message: str = ""
+    """The finding that leads here, as the page prints it."""
+    rejected: bool = False
+    """Going here shows the rejected records."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explorer(Map):
+    """A map that zooms, with a chart of speed and lists of spans. A PDF prints the plain map."""
+
+    kind: ClassVar[str] = "explorer"
+    track: Track
+    period_s: tuple[int, int]
+    reference_kn: float | None
+    spans: Mapping[str, Sequence[Span]]
+    outcomes: Mapping[str, str]
+    """Why a record with each outcome of screening was rejected; blank if it was kept."""
 
 
 @dataclass(frozen=True)

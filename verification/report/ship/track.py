@@ -9,8 +9,8 @@ from aisfuel.schemas.track import OUTCOMES
 from aisfuel.verification.report.render.blocks import (
     Block,
     Chart,
+    Explorer,
     Line,
-    Map,
     Place,
     Section,
     Series,
@@ -19,8 +19,9 @@ from aisfuel.verification.report.render.blocks import (
 )
 from aisfuel.verification.report.render.words import amount, duration, figure, percent
 from aisfuel.verification.report.results import Row, ShipYear
+from aisfuel.verification.report.ship.spans import period_s, spans_of
 from aisfuel.verification.report.terms import spelt
-from aisfuel.verification.report.tracks import Track
+from aisfuel.verification.report.tracks import IN_TRACK, Track
 from aisfuel.verification.units import DAY_S, HOUR_S, Floats
 
 _HOURLY_UP_TO_S = 14 * DAY_S
@@ -58,7 +59,7 @@ def track_section(ship: ShipYear) -> Section:
     return Section("Track", [_map(ship), Text(account), *_through_time(ship)])
 
 
-def _map(ship: ShipYear) -> Map:
+def _map(ship: ShipYear) -> Explorer:
     track = ship.track
     # Rows of one clock hour interleave, so only a longer silence is a break.
     joined = np.diff(track.start_s) - track.hours[:-1] * HOUR_S <= HOUR_S
@@ -69,8 +70,9 @@ def _map(ship: ShipYear) -> Map:
     if not joined.any():
         lines = [Line("Observed by AIS", track.lat[:1], track.lon[:1])]
 
-    ends = [(v["from_port"], v["start_time"]) for v in ship.voyages]
-    ends += [(v["to_port"], v["arrival_time"]) for v in ship.voyages]
+    # A port is marked where the ship last left it: it may have arrived at an anchorage far out.
+    ends = [(v["to_port"], v["arrival_time"]) for v in ship.voyages]
+    ends += [(v["from_port"], v["start_time"]) for v in ship.voyages]
     calls = [(port, time) for port, time in ends if port and time]
     there = dict(calls)
     places = []
@@ -78,7 +80,16 @@ def _map(ship: ShipYear) -> Map:
         at = min(int(np.searchsorted(track.start_s, there[port].timestamp())), len(track.lat) - 1)
         places.append(Place(port, track.lat[at], track.lon[at]))
     places = places or [Place("Last position", track.lat[-1], track.lon[-1])]
-    return Map("About one position an hour, and the ports of call", lines, places)
+    return Explorer(
+        "About one position an hour, and the ports of call",
+        lines,
+        places,
+        track=track,
+        period_s=period_s(ship),
+        reference_kn=ship.particulars["reference_speed_kn"],
+        spans=spans_of(ship),
+        outcomes={key: "" if key in IN_TRACK else why.lower() for key, why in _OUTCOMES.items()},
+    )
 
 
 def _legs(track: Track, chosen: npt.NDArray[np.bool_]) -> tuple[Floats, Floats]:
@@ -117,7 +128,9 @@ def _through_time(ship: ShipYear) -> list[Block]:
         label = f"Reference speed, {figure(reference_kn, 1, 'kn')}"
         speeds.append(Series(label, times[[0, -1]], [reference_kn] * 2, "dashed", "grey"))
     return [
-        Chart(f"Mean speed at sea, each {step}", "", "Speed, kn", speeds, height_px=200),
+        Chart(
+            f"Mean speed at sea, each {step}", "", "Speed, kn", speeds, height_px=200, pdf_only=True
+        ),
         Chart(f"Coverage, each {step}; blank is uncovered", "", "Share, %", shares, height_px=140),
     ]
 

@@ -1,4 +1,7 @@
 // Draws the data of charts.py with uPlot. Text goes in through textContent, never as markup.
+const TIME_LABELS = [[86400 * 360, "{YYYY}"], [86400 * 28, "{MMM}", "\n{YYYY}", null, null, null, null, null, null, 1],
+  [86400, "{D} {MMM}"], [1, "{HH}:{mm}", "\n{D} {MMM}", null, "\n{D} {MMM}", null, null, null, null, 1]];
+
 (() => {
   const FONT = "12px " + getComputedStyle(document.body).fontFamily;
   const MARKS = { dots: "●", triangles: "▲", squares: "■" };
@@ -112,11 +115,7 @@
       values: (u, ticks) => ticks.map(tick => tick === null ? "" : number(tick)),
     });
     const x = { ...axis(chart.xLabel), size: 28 }, y = { ...axis(chart.yLabel), size: chart.log ? 68 : 52, space: 26 };
-    if (chart.time) {
-      x.values = [[86400 * 360, "{YYYY}"], [86400 * 28, "{MMM}", "\n{YYYY}", null, null, null, null, null, null, 1],
-        [86400, "{D} {MMM}"], [1, "{HH}:{mm}", "\n{D} {MMM}", null, "\n{D} {MMM}", null, null, null, null, 1]];
-      x.size = 40;
-    }
+    if (chart.time) Object.assign(x, { values: TIME_LABELS, size: 40 });
     if (chart.log) for (const one of [x, y]) Object.assign(one, { splits: roundTicks, filter: (u, ticks) => ticks });
     if (chart.categories.length) {
       x.splits = u => chart.categories.map((_, i) => i).filter(
