@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(PIP) -c constraints.txt -e
 
 .PHONY: demo test test-slow docs constraints
 
@@ -17,8 +18,9 @@ test: .venv/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup -m "not slow"
 
 # Real servers, browsers and installs.
-test-slow: .venv/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup -m slow
+test-slow: .venv/.dev .venv/duckdb-lts
+	AISFUEL_TEST_DUCKDB_LTS=$(CURDIR)/.venv/duckdb-lts \
+		$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup -m slow
 
 # Rewrite the pages that are made from the schemas.
 docs: .venv/.product
@@ -32,6 +34,10 @@ constraints:
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+# DuckDB's long-term release, in which the tests open every view.
+.venv/duckdb-lts: .venv/pyvenv.cfg
+	$(PIP) --no-deps --upgrade --target $@ 'duckdb==1.4.*'
 
 .venv/.product: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	@echo "Installing into .venv; the first time takes a minute or two."
