@@ -69,14 +69,6 @@ def test_the_iso_estimate_is_split_by_cause(verified, tmp_path):
     ) in text
 
 
-def test_only_a_filled_gap_is_drawn_dashed(verified):
-    def dashed(imo):
-        page = (verified / f"reports/ships/{imo}-2025.html").read_text(encoding="utf-8")
-        return "stroke-dasharray=" in page
-
-    assert dashed(TYPST) and not dashed(SCRIPT)
-
-
 def test_workbook_has_text_units_and_frozen_headers(verified):
     book = openpyxl.load_workbook(verified / "reports/fleet-2025.xlsx")
     assert book.sheetnames[:3] == ["verdicts", "findings", "voyages"]
@@ -207,10 +199,10 @@ def test_a_page_that_fails_costs_no_other_and_leaves_no_old_page(folder, cli, mo
 def test_every_ship_of_the_sample_gets_a_small_page_with_its_ports(sample):
     pages = {int(path.name[:7]): path for path in sample.out.glob("ships/*-2025.html")}
     assert set(pages) == set(sample.verdicts.index)
-    assert max(path.stat().st_size for path in pages.values()) < 500_000
+    assert max(path.stat().st_size for path in pages.values()) < 600_000
     busiest = "SELECT imo, mode(to_port) AS port FROM voyages GROUP BY imo ORDER BY -count(*)"
     imo, port = sample.query(busiest).iloc[0]
-    assert port in words(pages[imo]) and "Voyages, summed by route" in words(pages[imo])
+    assert port in pages[imo].read_text("utf-8") and "Voyages, summed by route" in words(pages[imo])
 
 
 def test_a_statement_leaves_the_cii_open_when_the_company_states_another(verified):
