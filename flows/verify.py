@@ -10,10 +10,8 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
-from zoneinfo import ZoneInfo
 
 from prefect import Task, flow, task
 from prefect.artifacts import create_markdown_artifact
@@ -25,12 +23,10 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
 from aisfuel.flows.cluster import dask_runner
-from aisfuel.flows.progress import show_progress
-from aisfuel.flows.settings import load_settings
 from aisfuel.flows.summary import as_markdown, read_summary
-from aisfuel.verification.faults import is_passing
+from aisfuel.verification.faults import is_transient
 from aisfuel.verification.pipeline.ais import Batch, ingest_batch
-from aisfuel.verification.pipeline.job import Job, Outcome, Year, open_job, reconcile_year, verify
+from aisfuel.verification.pipeline.job import Job, Outcome, Year, reconcile_year, verify
 from aisfuel.verification.pipeline.reports import Reports, write_reports
 from aisfuel.verification.pipeline.runner import Step, gather, workers
 from aisfuel.verification.pipeline.shards import Shard, ShardResult, run_shard
@@ -42,7 +38,7 @@ log = logging.getLogger("aisfuel")
 
 
 def _is_transient(task: object, task_run: object, state: State[Any]) -> bool:
-    return is_passing(state.data)
+    return is_transient(state.data)
 
 
 def stage(name: str) -> Callable[[Callable[[S], T]], Task[[S], T]]:
@@ -147,16 +143,3 @@ def run_flow(job: Job) -> Outcome:
         return run_stages(job)
 
     return verify_year()
-
-
-@flow(name="aisfuel", persist_result=False)
-def scheduled(folder: str, flags: dict[str, Any] | None = None, time_zone: str = "UTC") -> str:
-    """Verify the previous calendar year, from the files and settings that the folder has now."""
-    show_progress()
-    flags = flags or {}
-    if not load_settings(Path(folder), **flags).run.year:
-        flags["year"] = datetime.now(ZoneInfo(time_zone)).year - 1
-    with open_job(Path(folder), load_settings(Path(folder), **flags)) as job:
-        outcome = run_stages(job)
-    log.info("Run %s is stored. Reports: %s", outcome.run.run_id, outcome.fleet_page)
-    return outcome.run.run_id

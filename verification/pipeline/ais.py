@@ -11,10 +11,10 @@ from pathlib import Path
 from aisfuel.schemas.findings import Problem
 from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.reading import InputSettings
-from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.ais import ingest_ais
 from aisfuel.verification.pipeline.inputs import File
 from aisfuel.verification.pipeline.runner import Runner, gather, share, workers
+from aisfuel.verification.store.checksums import sha256_of
 from aisfuel.verification.store.content import code_key, key_of
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Input
@@ -31,7 +31,6 @@ class _Pending:
     file: File
     settings: InputSettings
     folder: Path
-    size_and_time: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def ingest(
     for file in files:
         own = settings.input.for_file(file.path)
         key = key_of(hashes[file.path], own.model_dump(), code_key(*_CODE))
-        every.append(_Pending(file, own, store.ais / key, _size_and_time(file.path)))
+        every.append(_Pending(file, own, store.ais / key))
     new = list({each.folder: each for each in every if not each.folder.exists()}.values())
     log.info("Ingest: %d of %d AIS files are new", len(new), len(every))
 
@@ -73,10 +72,12 @@ def ingest(
 
     inputs = []
     for each in every:
+        each.file.require_unchanged()
         summary = json.loads((each.folder / _SUMMARY).read_bytes())
         counts = summary["rows_read"], summary["rows_unreadable"]
         stored = store.name_of(each.folder)
-        inputs.append(Input("ais", each.file.name, hashes[each.file.path], stored, *counts))
+        sha256 = summary["sha256"] or hashes[each.file.path]
+        inputs.append(Input("ais", each.file.name, sha256, stored, *counts))
     return inputs
 
 
@@ -99,18 +100,13 @@ def problems_of(store: Store, sources: Sequence[Input]) -> list[Problem]:
 
 def _rounds(new: list[_Pending], settings: Settings) -> list[list[list[_Pending]]]:
     """Batches of files, in groups that run at once. A large file has the machine to itself."""
-    large = [each for each in new if each.size_and_time[0] >= _LARGE_BYTES]
-    small = [each for each in new if each.size_and_time[0] < _LARGE_BYTES]
+    large = [each for each in new if each.file.size >= _LARGE_BYTES]
+    small = [each for each in new if each.file.size < _LARGE_BYTES]
     count = min(len(small), 8 * workers(settings.run))
     batches = [small[len(small) * i // count : len(small) * (i + 1) // count] for i in range(count)]
     if settings.run.dask_address:
         return [[[each] for each in large] + batches]
     return [[[each]] for each in large] + [batches]
-
-
-def _size_and_time(path: Path) -> tuple[int, int]:
-    stat = path.stat()
-    return stat.st_size, stat.st_mtime_ns
 
 
 def ingest_batch(batch: Batch) -> None:
@@ -119,10 +115,11 @@ def ingest_batch(batch: Batch) -> None:
 
 
 def _ingest_file(batch: Batch, pending: _Pending) -> None:
-    store, path = batch.store, pending.file.path
+    store = batch.store
     with (
         store.building(pending.folder) as work,
         tempfile.TemporaryDirectory(dir=store.scratch) as scratch,
+        pending.file.opened(store.scratch) as path,
     ):
         read = ingest_ais(
             path,
@@ -132,9 +129,8 @@ def _ingest_file(batch: Batch, pending: _Pending) -> None:
             threads=batch.threads,
             memory_mb=batch.memory_mb,
         )
-        if _size_and_time(path) != pending.size_and_time:
-            raise InputError(f"{path} changed while it was read. Run again when it is complete.")
         summary = {
+            "sha256": sha256_of(path) if pending.file.remote else None,
             "rows_read": read.rows_read,
             "rows_unreadable": read.rows_unreadable,
             "warnings": [text.replace(str(path), path.name) for text in read.warnings],
