@@ -25,6 +25,7 @@ _LISTS = {
     "findings": "row_number() OVER ()",  # as stored: the most important first
     "assumptions": "field",
     "reported": "start_time",
+    "filings": "row_number() OVER ()",  # as stored: the earliest first
     "reconciliation": "line",
     "peers": "nearness",
     "screening": "outcome",
@@ -64,6 +65,8 @@ class ShipYear:
     voyages: list[Row]
     months: list[Row]
     decisions: list[Row]
+    filings: list[Row]
+    statements: list[Row]
     track: Track
 
     @property
@@ -112,7 +115,7 @@ def current_run_id(store: Path, imos: Sequence[int], year: int | None) -> str:
 
 @contextmanager
 def open_run(store: Path, run_id: str, threads: int = 0) -> Iterator[tuple[Connection, Run]]:
-    """The views of one run, and its year's decisions in the table `decided`."""
+    """The views of one run, and its year's records in the tables `decided` and `issued`."""
     with open_store(store, run_id) as con:
         if threads:
             con.execute(f"SET threads = {threads}")
@@ -121,6 +124,7 @@ def open_run(store: Path, run_id: str, threads: int = 0) -> Iterator[tuple[Conne
         row["inputs"] = rows(con, "SELECT * EXCLUDE (year, run_id) FROM inputs ORDER BY kind, path")
         run = Run(**{field.name: row[field.name] for field in fields(Run)})
         con.execute(f"CREATE TEMP TABLE decided AS FROM decisions WHERE year = {run.year}")
+        con.execute(f"CREATE TEMP TABLE issued AS FROM statements WHERE year = {run.year}")
         yield con, run
 
 
@@ -166,6 +170,7 @@ def _read_some(con: Connection, run: Run, imos: Sequence[int]) -> Iterator[ShipY
     verdicts, ships, activity = view("verdicts"), view("ships"), view("activity")
     lists = {name: view(name, order) for name, order in _LISTS.items()}
     lists["months"] = by_ship(script(__file__, "months").format(chosen=chosen))
+    lists["statements"] = by_ship(f"FROM issued WHERE {chosen} ORDER BY issued_at DESC")
     lists["decisions"] = by_ship(
         f"FROM decided WHERE {chosen} ORDER BY latest DESC, decided_at DESC"
     )
