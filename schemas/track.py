@@ -30,6 +30,23 @@ POSITIONS = table(
     | {"source_file": text("File that the record came from", required=True)},
 )
 
+REJECTED = table(
+    "rejected",
+    "a row of `positions` that screening rejected, other than as a duplicate",
+    IMO | {name: FIX[name] for name in ("time", "lat", "lon", "sog_kn", "draught_m")} | _OUTCOME,
+)
+
+RECORDS_BY_DAY = table(
+    "records_by_day",
+    "a day of the year, with the whole fleet's AIS",
+    {"day": date("Day, UTC", required=True)}
+    | _RECORDS
+    | {
+        "ships": integer("Ships that have a record", required=True),
+        "silent": flag("The fleet's AIS is missing or far thinner than usual", required=True),
+    },
+)
+
 SCREENING = table("screening", "a count of records", IMO | _OUTCOME | _RECORDS)
 
 SPEED_CLASSES = table(

@@ -3,7 +3,7 @@
 import logging
 import uuid
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,6 +57,8 @@ class Plan(NamedTuple):
 class ShardResult(NamedTuple):
     tables: dict[str, list[Path]]
     findings: list[Finding]
+    views: Mapping[str, str] = {}
+    """The SQL of the views that are derived from the tables."""
 
 
 def plan(
