@@ -21,7 +21,7 @@ from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.ship_years import SHIP_YEARS
 from aisfuel.schemas.ships import SHIPS
 from aisfuel.schemas.table import Table, conform, empty
-from aisfuel.schemas.track import ACTIVITY, SCREENING, VOYAGES
+from aisfuel.schemas.track import ACTIVITY, DAILY, SCREENING, VOYAGES
 from aisfuel.schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
 from aisfuel.verification.cases.changes import compare_with_earlier
 from aisfuel.verification.cases.filing_history import filings_table, record_filings
@@ -80,6 +80,7 @@ def store_results(
         ]
         own = [UNREADABLE, FILINGS, CHANGES, *(schema for schema, _ in frames)]
         run = _new_run(store, fleet.year, basis, bulk, own)
+        run.views.update(view for estimate in estimates for view in estimate.views.items())
         with store.building(store.runs / run.run_id) as work:
             for schema, frame in frames:
                 write_frame(con, frame, schema, work)
@@ -130,6 +131,7 @@ def _evidence(
         screening=read(SCREENING, bulk["screening"]),
         mrv=fleet.mrv,
         peer_years=fleet.peer_years,
+        unreported_days=read(DAILY, *filter(None, [bulk.get("_unreported_days")])),
         replaced_reports=fleet.filings.replaced,
         rejected=frozenset((imo, year) for imo, year in basis.rejected),
         claim_evidence=read_claim_evidence(con, files_of("hourly"), fleet.reported),
