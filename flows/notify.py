@@ -4,9 +4,11 @@ import asyncio
 import inspect
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import duckdb
 
 from aisfuel.verification.cases.changes import verdict_changes
 from aisfuel.verification.errors import InputError
@@ -21,6 +23,7 @@ from aisfuel.verification.store.views import open_store
 
 log = logging.getLogger(__name__)
 
+_FAILED = "the run failed"
 _MOST_LINES = 40
 _BLOCK = re.compile(r"[a-z0-9-]+/[a-z0-9-]+")  # such as slack-webhook/dcs
 
@@ -44,29 +47,40 @@ def notifying(targets: Sequence[str], folder: Path, root: Path) -> Iterator[None
     if not targets:
         yield
         return
-    name, before, had_failed = f"aisfuel, {folder.resolve().name}", {}, False
+    before: dict[int, Run] = {}
+    had_failed = False
     with suppress(InputError):
         before = current_runs(recorded_runs(store := Store.open(root)))
         had_failed = any(each.result == "failed" for each in read_attempts(store)[-1:])
+    recovery = ["runs work again"] * had_failed
     try:
         yield
     except NothingToVerify as waiting:
-        if had_failed:
-            send(targets, f"{name}: runs work again", str(waiting))
+        _send_news(targets, folder, root, before, recovery, [str(waiting)])
         raise
-    except Exception as error:
-        send_failure(targets, folder, message_of(error))
+    except Exception as error:  # which may come after the run was stored
+        _send_news(targets, folder, root, before, [_FAILED], [message_of(error)])
         raise
-    headings = ["runs work again"] * had_failed
-    lines: list[str] = []
-    for year, run in current_runs(recorded_runs(store := Store.open(root))).items():
-        if year not in before or before[year].run_id != run.run_id:
-            heading, news = _news(store, before.get(year), run)
-            headings, lines = headings + heading, lines + news
+    _send_news(targets, folder, root, before, recovery, [])
+
+
+def _send_news(
+    targets: Sequence[str],
+    folder: Path,
+    root: Path,
+    before: Mapping[int, Run],
+    headings: list[str],
+    lines: list[str],
+) -> None:
+    with suppress(InputError, OSError, duckdb.Error):  # a failure is told even with no store
+        for year, run in current_runs(recorded_runs(store := Store.open(root))).items():
+            if year not in before or before[year].run_id != run.run_id:
+                more_headings, more_lines = _news(store, before.get(year), run)
+                headings, lines = headings + more_headings, lines + more_lines
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"... and {len(lines) - _MOST_LINES} more: see `aisfuel diff`."]
     if headings:
-        if len(lines) > _MOST_LINES:
-            lines[_MOST_LINES:] = [f"... and {len(lines) - _MOST_LINES} more: see `aisfuel diff`."]
-        send(targets, f"{name}: {'; '.join(headings)}", "\n".join(lines) or "No verdict changed.")
+        send(targets, folder, "; ".join(headings), "\n".join(lines) or "No verdict changed.")
 
 
 def _news(store: Store, before: Run | None, after: Run) -> tuple[list[str], list[str]]:
@@ -90,11 +104,12 @@ def _missing_ais(store: Store, run: Run) -> list[str]:
 
 
 def send_failure(targets: Sequence[str], folder: Path, message: str) -> None:
-    send(targets, f"aisfuel, {folder.resolve().name}: the run failed", message)
+    send(targets, folder, _FAILED, message)
 
 
-def send(targets: Sequence[str], subject: str, body: str) -> None:
+def send(targets: Sequence[str], folder: Path, heading: str, body: str) -> None:
     """A target that fails is logged by its number, since its URL may hold a password."""
+    subject = f"aisfuel, {folder.resolve().name}: {heading}"
     for number, target in enumerate(targets, start=1):
         try:
             (_to_block if _BLOCK.fullmatch(target) else _to_url)(target, subject, body)

@@ -1,7 +1,7 @@
 """`aisfuel schedule`: serve the run as a Prefect deployment."""
 
-import json
 import logging
+import re
 from argparse import ArgumentParser, Namespace
 
 from aisfuel.flows.cli.options import add_run_options, run_flags
@@ -23,8 +23,11 @@ def main(args: Namespace) -> None:
     from prefect.types.entrypoint import EntrypointType
     from pydantic import ValidationError
 
+    from aisfuel.flows.notify import check_targets
+    from aisfuel.flows.scheduled import hand_over, scheduled
     from aisfuel.flows.settings import load_settings
-    from aisfuel.flows.verify import scheduled
+    from aisfuel.verification.ingest.files.remote import without_secrets
+    from aisfuel.verification.store.layout import Store
 
     folder = args.folder.resolve()
     if not folder.is_dir():
@@ -38,10 +41,17 @@ def main(args: Namespace) -> None:
             + ". Give them like --cron '0 2 * * *' --timezone Asia/Seoul."
         ) from None
     given = run_flags(args)
-    flags = json.loads(load_settings(folder, **given).run.model_dump_json(include=set(given)))
+    run = load_settings(folder, **given).run
+    check_targets(run.notify)
+    flags = run.model_dump(mode="json", include=set(given))
+    urls = [place for place in run.ais if isinstance(place, str)]
+    secret = ["notify", *["ais"] * any(url != without_secrets(url) for url in urls)]
+    private_flags = {key: flags.pop(key) for key in secret if key in flags}
+    store = Store.open_or_create(run.store or folder / "store")  # to record the first failure in
+    hand_over(private_flags, store.root, run.notify)
 
     await_server()
-    name = args.name or folder.name
+    name = re.sub(r"[/%&<>]", "-", args.name or folder.name) or "root"  # Prefect refuses these
     logging.getLogger("aisfuel").info(
         "Serving aisfuel/%s at '%s' (%s). Ctrl-C stops it.", name, args.cron, args.timezone
     )
