@@ -33,6 +33,13 @@ _CLIENT = {
     "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
 }
 
+_REMOVE_LATER = """
+import os, shutil, sys, time
+for _ in range(60):
+    if os.path.exists(sys.argv[1]):
+        time.sleep(0.5)
+        shutil.rmtree(sys.argv[1], ignore_errors=True)
+"""
 
 # Held until this process ends, since Prefect sends its last logs and events at exit.
 _servers: list["subprocess.Popen[bytes]"] = []
@@ -71,7 +78,9 @@ def use_server(*, scheduler: bool = False) -> Callable[[], None]:
             stdout=subprocess.PIPE,
             stderr=log,
             cwd=home,
-            start_new_session=True,  # Ctrl-C is for us; the run's end must still be recorded
+            # Ctrl-C is for us alone: the server must still record the run's end.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     assert server.stdout
     url = f"http://127.0.0.1:{server.stdout.readline().decode().strip()}/api"
@@ -111,7 +120,7 @@ def _blank_database() -> Path:
 
 
 def _keep_blank_database(database: Path) -> None:
-    from aisfuel.verification.store.layout import replacing
+    from aisfuel.verification.store.atomic import replacing
 
     if not (blank := _blank_database()).exists():
         blank.parent.mkdir(parents=True, exist_ok=True)
@@ -124,7 +133,10 @@ def _serve(scheduler: bool) -> None:
     with suppress(BrokenPipeError):  # the parent was killed already; we still tidy up
         print(listener.getsockname()[1], flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    # On Windows a pending read of standard input blocks every library that is loaded meanwhile.
+    parent = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    threading.Thread(target=_end_with_parent, args=[parent], daemon=True).start()
 
     import uvicorn
     from prefect.server.api.server import create_app
@@ -133,10 +145,21 @@ def _serve(scheduler: bool) -> None:
     uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")).run([listener])
 
 
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    shutil.rmtree(os.environ["PREFECT_HOME"], ignore_errors=True)
-    os._exit(0)
+def _end_with_parent(pipe: int) -> None:
+    try:
+        os.read(pipe, 1)
+        remove_home(Path(os.environ["PREFECT_HOME"]))
+    finally:
+        os._exit(0)
+
+
+def remove_home(home: Path) -> None:
+    """Windows keeps a folder whose files are open, so a helper removes it once we have ended."""
+    shutil.rmtree(home, ignore_errors=True)
+    if home.exists():
+        silent = subprocess.DEVNULL
+        command = [sys.executable, "-I", "-c", _REMOVE_LATER, str(home)]
+        subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent, cwd=home.parent)
 
 
 if __name__ == "__main__":

@@ -3,10 +3,12 @@
 import logging
 import traceback
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from aisfuel.schemas.settings import Settings
 from aisfuel.verification.cases.decisions import deciding
+from aisfuel.verification.errors import FileInUseError
 from aisfuel.verification.report.exports import as_csv
 from aisfuel.verification.report.fleet.page import fleet_page
 from aisfuel.verification.report.fleet.workbook import write_workbook
@@ -59,6 +61,11 @@ def write_pages(con: Connection, run: Run, imos: Sequence[int], folder: Folder) 
         try:
             write_html(ship_document(ship, back=folder.back()), page)
             failure.unlink(missing_ok=True)
+        except FileInUseError as error:
+            error.remedy = "It shows older results. Close it, and run `aisfuel report`."
+            write_atomically(failure, str(error))
+            log.warning("%s", error)
+            failed.append(ship.imo)
         except OSError:
             raise  # a full disk is no fault of one ship
         except Exception as error:
@@ -70,12 +77,25 @@ def write_pages(con: Connection, run: Run, imos: Sequence[int], folder: Folder) 
 
 
 def write_fleet_files(con: Connection, run: Run, folder: Folder) -> Path:
-    """The workbook comes last: it is the slowest, and the likeliest to be open elsewhere."""
+    """A file that is open elsewhere is told of last, once the others are written."""
     verdicts = con.sql(fleet_query()).to_arrow_table()
     ranked = verdicts.to_pylist()
-    write_atomically(
-        folder.fleet(".html"), fleet_page(run, ranked, rows(con, "FROM problems"), folder)
-    )
-    write_atomically(folder.fleet(".csv"), as_csv(verdicts.column_names, ranked))
-    write_workbook(con, folder.fleet(".xlsx"))
+    page = fleet_page(run, ranked, rows(con, "FROM problems"), folder)
+    in_use = []
+    for write in (
+        partial(write_atomically, folder.fleet(".html"), page),
+        partial(write_atomically, folder.fleet(".csv"), as_csv(verdicts.column_names, ranked)),
+        partial(write_workbook, con, folder.fleet(".xlsx")),
+    ):
+        try:
+            write()
+        except FileInUseError as error:
+            in_use.append(Path(error.filename))
+    if in_use:
+        raise FileInUseError(
+            in_use[0],
+            "".join(f"So is {path.name}. " for path in in_use[1:])
+            + f"It shows older results than run {run.run_id}, which is stored; the other reports "
+            "are written. Close it, and run `aisfuel report`.",
+        )
     return folder.fleet(".html")
