@@ -3,7 +3,7 @@
 import errno
 import os
 
-from aisfuel.verification.errors import InputError
+from aisfuel.verification.errors import FileInUseError, InputError, MachineError
 
 DAMAGED = "the store is damaged"
 """Begins the error that a view raises when its files are damaged."""
@@ -11,10 +11,6 @@ DAMAGED = "the store is damaged"
 _TRANSIENT = (errno.EIO, errno.ESTALE, errno.EAGAIN, errno.EBUSY, errno.ETIMEDOUT, errno.ECONNRESET)
 _BAD_PATH = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EEXIST)
 _UNTOUCHED = "The last finished results are untouched."
-
-
-class MachineError(Exception):
-    """A fault of the machine or the network. The message says what to do."""
 
 
 def is_transient(error: object) -> bool:
@@ -39,6 +35,8 @@ def explain(error: BaseException) -> tuple[str, int] | None:
         return cause[cause.index(DAMAGED) :], 2
     if os.strerror(errno.ENOSPC) in cause:
         return f"{cause}\n{_UNTOUCHED} Free some space, as with `aisfuel prune`, and run again.", 1
+    if isinstance(error, FileInUseError):
+        return str(error), 1
     if isinstance(error, OSError):
         text = error.strerror if isinstance(error, ConnectionError) else None
         return text or str(error), 2 if error.errno in _BAD_PATH else 1
@@ -56,6 +54,3 @@ def message_of(error: BaseException) -> str:
     """What `explain` says, or else the last line of the traceback."""
     explained = explain(error)
     return explained[0] if explained else f"a bug in aisfuel: {type(error).__name__}: {error}"
-
-
-is_passing = is_transient

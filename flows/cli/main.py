@@ -31,6 +31,9 @@ PACKAGES = {
         "query": "run read-only SQL over the results",
         "rerun": "repeat a past run from its recorded inputs and settings",
         "diff": "show what changed for each ship between two runs",
+        "promote": "make a past run, or a trial, the year's current run",
+        "status": "say how the last runs went; exits with 1 if the last one failed",
+        "check": "compare the store with its checksums; exits with 1 on damage",
         "prune": "remove old runs and leftovers from the store",
     },
     "ship": {

@@ -15,6 +15,8 @@ from aisfuel.schemas.settings.run import PATH_LISTS, PATHS, is_url
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.files.paths import find_files
 from aisfuel.verification.ingest.files.remote import RemoteFile, find_remote_files, without_secrets
+from aisfuel.verification.store.atomic import remove_folder
+from aisfuel.verification.store.checksums import compare
 from aisfuel.verification.store.content import Signature, hash_files, key_of, signature
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Input
@@ -199,6 +201,8 @@ def keep_inputs(store: Store, files: Files, hashes: Mapping[Path, str]) -> list[
     inputs = [Input(f.kind, f.name, hashes[f.path]) for f in files.of("weather")]
     for file in (file for file in files if file.kind not in _NOT_COPIED):
         copy = store.inputs / key_of(hashes[file.path], file.path.name) / file.path.name
+        if copy.parent.exists() and compare(copy, hashes[file.path]):
+            remove_folder(copy.parent)  # damaged before the store had checksums
         if not copy.exists():
             with store.building(copy.parent) as work:
                 shutil.copyfile(file.path, work / copy.name)

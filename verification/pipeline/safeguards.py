@@ -18,6 +18,7 @@ from aisfuel.verification.pipeline.inputs import Files, copy_small_inputs, find_
 from aisfuel.verification.pipeline.missing_ais import gone_problems
 from aisfuel.verification.sql import connect, parquet
 from aisfuel.verification.store import attempts
+from aisfuel.verification.store.atomic import remove_folder
 from aisfuel.verification.store.damage import (
     own_damage,
     require_sound_records,
@@ -25,7 +26,7 @@ from aisfuel.verification.store.damage import (
     sound_run,
 )
 from aisfuel.verification.store.layout import Store, folders_in
-from aisfuel.verification.store.repair import discard_damaged, remove_folder
+from aisfuel.verification.store.repair import discard_damaged
 from aisfuel.verification.store.runs import (
     Input,
     Run,

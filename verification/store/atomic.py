@@ -2,30 +2,17 @@
 
 import errno
 import os
+import shutil
 import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from aisfuel.verification.errors import FileInUseError
+
 # A virus scanner or a search indexer lets go of a new file within about a second.
 RETRY_DELAYS_S = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.5)
-
-
-class FileInUseError(PermissionError):
-    """Windows, and shares that it serves, refuse to replace a file that a program has open."""
-
-    def __init__(self, path: Path) -> None:
-        super().__init__(errno.EBUSY, "in use", str(path))
-
-    def __reduce__(self) -> tuple[type, tuple[Path]]:
-        return type(self), (Path(self.filename),)
-
-    def __str__(self) -> str:
-        programs = {".xlsx": "Excel", ".csv": "Excel", ".pdf": "a PDF reader"}
-        programs[".duckdb"] = "a DuckDB client"
-        program = programs.get(Path(self.filename).suffix, "a virus scanner")
-        return f"{self.filename} is read-only, or open in another program such as {program}"
 
 
 def rename(source: Path, target: Path, *, wait: bool = True) -> None:
@@ -40,7 +27,18 @@ def rename(source: Path, target: Path, *, wait: bool = True) -> None:
             time.sleep(delay_s)
         else:
             return
-    raise FileInUseError(target)
+    raise FileInUseError(source if source.is_dir() else target)
+
+
+def remove_folder(folder: Path) -> None:
+    """The folder leaves its place in one step, unless the disk is too full even for that."""
+    try:
+        rename(folder, leaving := folder.with_name(f".{uuid.uuid4().hex[:8]}.leaving"))
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        leaving = folder
+    shutil.rmtree(leaving, ignore_errors=True)
 
 
 def flush(file: Path) -> None:

@@ -113,6 +113,17 @@ def compare(file: Path, sha256: str, hasher: Hasher = sha256_of) -> Damage | Non
         return Damage(file, "is missing")
 
 
+def cut_short(folder: Path) -> list[Damage]:
+    """The Parquet files that lack their last bytes, which shows without a checksum."""
+    damage = []
+    for file in sorted(folder.glob("*.parquet")):
+        with file.open("rb") as handle:
+            handle.seek(max(file.stat().st_size - 4, 0))
+            if handle.read() != b"PAR1":
+                damage.append(Damage(file, "is cut short"))
+    return damage
+
+
 def describe(damage: Iterable[Damage]) -> str:
     """The first fault, and the number of the others."""
     first, *others = damage

@@ -73,6 +73,9 @@ class Hashes:
     def cached(self, file: Path) -> str:
         return self.known.get(str([*signature(file)])) or self.fresh(file)
 
+    def cached_if_large(self, file: Path) -> str:
+        return sha256_of(file) if file.stat().st_size < _ALWAYS_READ_BYTES else self.cached(file)
+
     def fresh(self, file: Path) -> str:
         """Read the file whatever its signature says: a failing disk changes no timestamp."""
         before, started_ns = signature(file), time.time_ns()
@@ -103,9 +106,4 @@ def stored_hashes(store: Store) -> Iterator[Hashes]:
 def hash_files(store: Store, files: Sequence[Path]) -> dict[Path, str]:
     """SHA-256 of each file. A large one that is untouched since an earlier run is not read."""
     with stored_hashes(store) as hashes, ThreadPoolExecutor(4) as pool:
-
-        def hash_of(file: Path) -> str:
-            small = file.stat().st_size < _ALWAYS_READ_BYTES
-            return sha256_of(file) if small else hashes.cached(file)
-
-        return dict(zip(files, pool.map(hash_of, files), strict=True))
+        return dict(zip(files, pool.map(hashes.cached_if_large, files), strict=True))

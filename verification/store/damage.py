@@ -13,9 +13,10 @@ from aisfuel.verification.store.checksums import (
     damaged_records,
     describe,
     find_damage,
+    record_list,
 )
 from aisfuel.verification.store.content import in_this_process, stored_hashes
-from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.layout import Store, folders_in
 from aisfuel.verification.store.runs import Run, folder_damage, missing_files
 
 _READ_BY_VIEWS = (".parquet", ".json")
@@ -71,16 +72,19 @@ def _in_folders(store: Store, folders: Iterable[Path], hasher: Hasher) -> list[D
     return [damage for folder in present for damage in folder_damage(store, folder, hasher)]
 
 
-def record_lists(store: Store) -> list[Path]:
-    """The checksums of each folder of append-only records."""
-    return sorted(store.root.glob(f"[!.]*{SUFFIX}"))
+def record_folders(store: Store) -> list[Path]:
+    """The folders of append-only records, known by their checksums or their numbered files."""
+    listed = {listing.with_suffix("") for listing in store.root.glob(f"[!.]*{SUFFIX}")}
+    filled = (f for f in folders_in(store.root) if any(f.glob(f"{'[0-9]' * 6}.*")))
+    return sorted({*listed, *filled} - {store.scratch})
 
 
 def require_sound_records(store: Store) -> None:
     """Raise if a record that a view reads is damaged. Attachments are checked on use."""
     damage = [
         each
-        for listing in record_lists(store)
+        for listing in map(record_list, record_folders(store))
+        if listing.exists()
         for each in find_damage(
             listing, in_this_process.cached, lambda name: name.endswith(_READ_BY_VIEWS)
         )

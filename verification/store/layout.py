@@ -13,7 +13,7 @@ from pathlib import Path
 
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.store.atomic import flush, rename, replacing, write_atomically
-from aisfuel.verification.store.checksums import FOLDER_LIST, folder_list, register
+from aisfuel.verification.store.checksums import FOLDER_LIST, cut_short, folder_list, register
 
 __all__ = ["FORMAT", "Store", "is_store", "replacing", "user_name", "write_atomically"]
 
@@ -192,7 +192,7 @@ class Store:
     def _add_checksums(self) -> None:
         """What an earlier format stored without checksums is taken as it is now."""
         for folder in (*self.derived_folders(), *folders_in(self.runs)):
-            if not (folder / FOLDER_LIST).exists():
+            if not (folder / FOLDER_LIST).exists() and not cut_short(folder):
                 write_atomically(folder / FOLDER_LIST, folder_list(folder))
         register(self.decisions)
 

@@ -18,6 +18,7 @@ from aisfuel.verification.store.checksums import (
     FOLDER_LIST,
     Damage,
     Hasher,
+    cut_short,
     describe,
     find_damage,
     register,
@@ -139,13 +140,7 @@ def folder_damage(store: Store, folder: Path, hasher: Hasher) -> list[Damage]:
     listing = folder / FOLDER_LIST
     if listing.exists() or store.format >= FIRST_WITH_CHECKSUMS:
         return find_damage(listing, hasher)
-    return [Damage(f, "is cut short") for f in folder.glob("*.parquet") if not _ends_whole(f)]
-
-
-def _ends_whole(parquet_file: Path) -> bool:
-    with parquet_file.open("rb") as handle:
-        handle.seek(max(parquet_file.stat().st_size - 4, 0))
-        return handle.read() == b"PAR1"
+    return cut_short(folder)
 
 
 def missing_files(store: Store, names: Iterable[str], known: Sequence[Damage]) -> list[Damage]:

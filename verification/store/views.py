@@ -22,9 +22,9 @@ from pathlib import Path
 
 import duckdb
 
-from aisfuel.verification.errors import InputError
+from aisfuel.verification.errors import FileInUseError, InputError
 from aisfuel.verification.sql import Connection, connect, literal, parquet, script
-from aisfuel.verification.store.atomic import FileInUseError, write_atomically
+from aisfuel.verification.store.atomic import write_atomically
 from aisfuel.verification.store.checksums import FOLDER_LIST, Damage
 from aisfuel.verification.store.content import code_key
 from aisfuel.verification.store.damage import damage_message, require_sound_records, results_damage
@@ -82,7 +82,8 @@ def write_catalog(store: Store, without: Container[str] = ()) -> None:
     try:
         _replace_catalog(store, without, wait=True)
     except FileInUseError as error:
-        log.warning("%s, so it shows older results. Close it, and run any query.", error)
+        error.remedy = "It shows older results until you close it and run any `aisfuel query`."
+        log.warning("%s", error)
 
 
 def _replace_catalog(store: Store, without: Container[str], *, wait: bool) -> None:

@@ -87,7 +87,7 @@ def _version(name: str, info: Mapping[str, Any]) -> str:
 
 
 def _open(url: str) -> tuple[Any, str]:
-    from fsspec.core import url_to_fs  # type: ignore[import-untyped]
+    from fsspec.core import url_to_fs
 
     # A cached file system would remember the listing of an earlier run in this process.
     system, path = url_to_fs(url, skip_instance_cache=True)
