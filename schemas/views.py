@@ -12,6 +12,8 @@ RUN_VIEWS = (
     findings.PROBLEMS,
     SHIP_YEARS,
     track.POSITIONS,
+    track.REJECTED,
+    track.RECORDS_BY_DAY,
     track.SCREENING,
     track.SPEED_CLASSES,
     track.INTERVALS,
