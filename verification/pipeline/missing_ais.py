@@ -14,6 +14,8 @@ _QUIET_SHARE = 0.25
 """A day is far quieter than usual with less than this share of the usual ships or records."""
 _FEWEST_SHIPS = 3
 """With fewer ships on a usual day, one ocean crossing would look like a fault of the supplier."""
+_SMALL_FLEET_SILENCE_DAYS = 30
+"""So a smaller fleet counts as silent only if it is unheard for longer than a crossing takes."""
 _AMPLE_RECORDS_A_SHIP = 24
 """A record an hour is enough, however many more the supplier sends in other months."""
 _MOST_NAMED = 6
@@ -32,7 +34,12 @@ def find_silent_days(days: pd.DataFrame, due: Iterable[date]) -> list[date]:
         )
         enough = (heard["ships"] >= _QUIET_SHARE * usual_ships) & (heard["records"] >= few_records)
         heard = heard[enough]
-    return sorted(set(due) - set(pd.to_datetime(heard["day"]).dt.date))
+        shortest_days = 1
+    else:
+        shortest_days = _SMALL_FLEET_SILENCE_DAYS
+    silent = pd.Series(sorted(set(due) - set(pd.to_datetime(heard["day"]).dt.date)), dtype=object)
+    spell = silent.map(date.toordinal) - silent.index  # the same for consecutive days
+    return list(silent[spell.groupby(spell).transform("size") >= shortest_days])
 
 
 def reported_days(reported: pd.DataFrame, year: int) -> list[date]:
