@@ -1,9 +1,11 @@
 """DuckDB connections, and the `.sql` files kept beside the code that runs them."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 from weakref import WeakSet
 
 import duckdb
@@ -43,6 +45,30 @@ def interrupt_queries() -> None:
 def script(module_file: str, name: str) -> str:
     """The text of `name`.sql in the folder of `module_file`."""
     return Path(module_file).with_name(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def views_in(module_file: str, name: str, variables: Mapping[str, Any] = {}) -> dict[str, str]:
+    """The query of each `CREATE OR REPLACE VIEW` in `name`.sql, in order.
+
+    Each `getvariable` is replaced by its value, so the queries can be kept and run anywhere.
+    """
+
+    def value(call: re.Match[str]) -> str:
+        given = variables[call[1]]
+        return f"({given!r}::DOUBLE)" if isinstance(given, float) else f"({given})"
+
+    text = re.sub(r"\s*--.*", "", script(module_file, name))
+    text = re.sub(r"getvariable\('(\w+)'\)", value, text)
+    return dict(re.findall(r"CREATE OR REPLACE VIEW (\w+) AS\s(.*?);", text, re.DOTALL))
+
+
+def with_relations(relations: Mapping[str, str], query: str) -> str:
+    """`query`, after a WITH clause of the relations that it needs. Each may read earlier ones."""
+    needed: list[str] = []
+    for name, select in reversed(list(relations.items())):
+        if any(re.search(rf"(FROM|JOIN) {name}\b", text) for text in (query, *needed)):
+            needed.insert(0, f"{name} AS NOT MATERIALIZED (\n{select}\n)")
+    return f"WITH {', '.join(needed)}\nFROM ({query})" if needed else query
 
 
 def literal(value: object) -> str:

@@ -1,7 +1,8 @@
 """Synthetic tracks, and the shards run on them with nothing before or after."""
 
 import hashlib
-from collections import defaultdict
+import re
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -21,7 +22,6 @@ from aisfuel.verification.sea.geodesy import NM_PER_DEG
 from aisfuel.verification.sql import connect, parquet
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Input
-from aisfuel.verification.store.views import _rows
 from tests.benchmarks.noaa import imo_number
 
 IMO, OTHER_IMO, THIRD_IMO = 9000015, 9000027, 9000039
@@ -80,12 +80,11 @@ class Estimate:
         with store.locked("test"):
             sources = [self._ingest(root, number, rows) for number, rows in enumerate(ais)]
             self.plan = shards.plan(store, year, sources, fleet, mmsis, reported, models, settings)
-            results = [shards.run_shard(s) for s in self.plan.shards]
-        self.findings = self.plan.findings + [f for result in results for f in result.findings]
-        self.files = defaultdict(list)
-        for result in results:
-            for view, files in result.tables.items():
-                self.files[view] += files
+            # The ships of a test are unrelated cases, so no day is silent for their fleet.
+            never = np.zeros(0, dtype=np.int64)
+            results = [shards.run_shard(replace(s, silent_days=never)) for s in self.plan.shards]
+        self.files, self.findings, derived = shards.combine([self.plan.fleet, *results])
+        self.queries = {name: f"FROM {{{name}}}" for name in self.files if name[0] != "_"} | derived
 
     def _ingest(self, root, number, rows):
         file = rows if isinstance(rows, Path) else root / f"{number}.csv"
@@ -99,10 +98,11 @@ class Estimate:
         return Input("ais", file.name, sha256, f"ais/{sha256}")
 
     def __getattr__(self, view):
-        if view not in self.files:
+        if view not in self.queries:
             raise AttributeError(view)
+        query = re.sub(r"\{(\w+)\}", lambda name: parquet(self.files[name[1]]), self.queries[view])
         with connect(threads=1) as con:
-            rows = con.sql(f"FROM {_rows(view, parquet(self.files[view]))} ORDER BY ALL").df()
+            rows = con.sql(f"FROM ({query}) ORDER BY ALL").df()
         setattr(self, view, rows)
         return rows
 
@@ -137,7 +137,8 @@ class Fleet:
 
     def __getitem__(self, name):
         imo, estimate = self.imos[name], self.estimate
-        views = {view: getattr(estimate, view).query(f"imo == {imo}") for view in estimate.files}
+        names = estimate.queries.keys() - {"records_by_day"}
+        views = {view: getattr(estimate, view).query(f"imo == {imo}") for view in names}
         return SimpleNamespace(
             **views,
             ship=views["activity"].iloc[0],

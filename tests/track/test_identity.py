@@ -84,7 +84,7 @@ def test_each_ship_gets_its_own_records(estimate, name, outcomes, codes):
 
 
 def test_the_rest_are_told_as_unmatched(estimate):
-    [problem] = estimate.plan.problems
+    [problem] = [each for each in estimate.plan.problems if each.code != "ais_period_missing"]
     assert problem.code == "unmatched_mmsi"
     assert problem.message.startswith(f"{565 + 288 + 144 + 5:,} AIS records match no ship")
     assert "MMSI 257000001 (5)" in problem.message

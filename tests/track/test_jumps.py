@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.screen.jumps import choose_tracks
+from aisfuel.verification.screen.senders import Span
+from aisfuel.verification.screen.tracklets import Fixes, find_tracklets, summarise
 from aisfuel.verification.sea.geodesy import NM_PER_DEG, wrap_deg
-from aisfuel.verification.track.jumps import choose_tracks
-from aisfuel.verification.track.periods import Span
-from aisfuel.verification.track.tracklets import Fixes, find_tracklets, summarise
 from aisfuel.verification.units import DAY_US, HOUR_US
 
 SETTINGS, TOP_SPEED_KN = TrackSettings(), 19.0
@@ -27,10 +27,10 @@ def honest(rng, count=1500):
 
 
 def kept(time_us, lat, lon):
-    fixes = Fixes(np.ones(len(lat), dtype=np.int64), time_us, lat, wrap_deg(lon))
+    ones = np.ones(len(lat), dtype=np.int64)
+    fixes = Fixes(ones, time_us, lat, wrap_deg(lon), 0 * lat, np.nan * lat, ones, ones.cumsum())
     tracklet = find_tracklets(fixes, np.full(len(lat), TOP_SPEED_KN), SETTINGS)
-    records = fixes._asdict() | {"tracklet": tracklet, "trust": fixes.imo, "sog_kn": 0 * lat}
-    tracklets = summarise(records, np.nan * lat).assign(top_speed_kn=TOP_SPEED_KN)
+    tracklets = summarise(fixes, tracklet).assign(top_speed_kn=TOP_SPEED_KN)
     return choose_tracks(tracklets, Span(0, 99_999), SETTINGS)[0][tracklet]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from aisfuel.verification.pipeline import shard_windows, shards
+from aisfuel.verification.pipeline import batches, shards
 from tests.track.harness import Estimate, Fleet, case, northward, without
 
 FIGURES = ["intervals", "hourly", "daily", "voyages", "activity"]
@@ -75,29 +75,28 @@ def test_order_repeats_files_threads_and_time_zone_change_nothing(fleet, tmp_pat
     pd.testing.assert_frame_equal(*(counts.reset_index(drop=True) for counts in kept))
 
 
-def test_shards_and_windows_change_nothing(fleet, tmp_path, monkeypatch):
+def test_shards_and_batches_change_nothing(fleet, tmp_path, monkeypatch):
     monkeypatch.setattr(shards, "_WORTH_SHARING", 1)
-    monkeypatch.setattr(shard_windows, "WINDOW_RECORDS", 1)
-    monkeypatch.setattr(shard_windows, "_RECORDS_PER_MB", 1)
+    monkeypatch.setattr(batches, "BATCH_RECORDS", 1)
     found = Estimate(tmp_path, fleet.ais, **fleet.options)
     assert len(found.plan.shards) == 2
-    assert len(found.files["positions"]) >= 10
+    assert len(found.files["rejected"]) >= 10
     assert_same(found, fleet.estimate, [*FIGURES, "positions", "screening", "speed_classes"])
     assert pickle.loads(pickle.dumps(found.plan.shards[0])).name == "ships-1-of-2"
 
 
 def test_a_new_day_redoes_only_the_last_days(tmp_path, monkeypatch):
-    monkeypatch.setattr(shard_windows, "WINDOW_RECORDS", 10_000)
+    monkeypatch.setattr(batches, "BATCH_RECORDS", 1000)
     track = northward(24 * 20, lat=-55)
     first = Estimate(tmp_path, track[: 144 * 19])
     second = Estimate(tmp_path, track[: 144 * 19], track[144 * 19 :])
-    kept = set(first.files["positions"]) & set(second.files["positions"])
-    assert duckdb.read_parquet([str(file) for file in kept]).shape[0] == 144 * 17
+    kept = set(first.files["hourly"]) & set(second.files["hourly"])
+    assert (len(kept), len(second.files["rejected"])) == (2, 3)  # the batches have 7, 7 and 7 days
     assert second.ship["distance_nm"] == pytest.approx(12 * 24 * 20)
 
 
-def test_a_stored_window_yields_to_later_evidence(tmp_path, monkeypatch):
-    monkeypatch.setattr(shard_windows, "WINDOW_RECORDS", 1)
+def test_a_stored_batch_yields_to_later_evidence(tmp_path, monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_RECORDS", 1)
     wild, true = northward(2, lon=40, start=21), northward(20, start=24)
     assert Estimate(tmp_path, wild).outcomes() == {"used": 13}
     assert Estimate(tmp_path, wild, true).outcomes() == {"position_jump": 13, "used": 121}
@@ -118,11 +117,15 @@ class Faulty:
     imo: int
     error: BaseException
     fingerprint: str = "faulty"
+    side_table: str = "faulty_ships"
 
-    def extend(self, con, intervals, ships):
+    def prepare(self, con, ships):
         if self.imo in set(ships["imo"]):
             raise self.error
-        return f"FROM {intervals}"
+        return ships[["imo"]]
+
+    def query(self):
+        return "FROM intervals"
 
 
 def test_a_fault_in_one_ship_spares_the_others_and_is_told(tmp_path):
@@ -151,7 +154,8 @@ def test_no_ais_at_all_gives_empty_tables(tmp_path):
         8784,
         ["no_ais"],
     )
-    assert all(getattr(found, view).empty for view in found.files if view != "activity")
+    always = {"activity", "records_by_day"}
+    assert all(getattr(found, view).empty for view in found.queries.keys() - always)
 
 
 @pytest.mark.parametrize(

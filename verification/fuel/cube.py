@@ -4,18 +4,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from aisfuel.verification.sql import Connection, script
+from aisfuel.verification.sql import Connection, views_in
 
 
 @dataclass(frozen=True)
 class CubeModel:
     fingerprint: str = "cube"
+    side_table: str = "cube_ships"
 
-    def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
-        usable = {name: ships[name].to_numpy() for name in ("main_engine_kw", "sfoc_g_kwh")}
-        usable["imo"] = ships["imo"].to_numpy("int64")
-        usable["reference_speed_kn"] = (
-            ships["reference_speed_kn"].where(ships["estimable"]).to_numpy()
-        )
-        con.register("cube_ships", usable)
-        return script(__file__, "cube").format(intervals=intervals)
+    def prepare(self, con: Connection, ships: pd.DataFrame) -> pd.DataFrame:
+        speed_kn = ships["reference_speed_kn"].where(ships["estimable"])
+        return ships[["imo", "main_engine_kw", "sfoc_g_kwh"]].assign(reference_speed_kn=speed_kn)
+
+    def query(self) -> str:
+        return views_in(__file__, "cube")["cube_fuel"]

@@ -1,29 +1,43 @@
 """The one interface of the fuel models."""
 
+import re
+from collections.abc import Sequence
 from typing import Protocol
 
 import pandas as pd
 
-from aisfuel.verification.sql import Connection
+from aisfuel.verification.sql import Connection, with_relations
 
 
 class FuelModel(Protocol):
-    """Adds its columns of `schemas.track.FUEL` to intervals, in DuckDB.
+    """A query that adds the model's columns of `schemas.track.FUEL` to `intervals`.
 
-    A model is a picklable value that holds its settings and the paths of its files, because
-    it travels to wherever the shard runs.
+    The query joins one side table, which Python prepares. A run stores both, so that its
+    intervals can be derived again. A model must be picklable, to travel to a worker.
     """
 
     @property
     def fingerprint(self) -> str:
         """Changes whenever the model would give other figures for the same ship and interval."""
 
-    def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
-        """A SELECT of every row and column of the relation `intervals`, plus this model's.
+    @property
+    def side_table(self) -> str:
+        """The name by which the query joins the rows of `prepare`."""
 
-        The view `track` holds the same intervals before any model, and is cheap to scan. Both
-        have the columns of `schemas.track.INTERVALS` up to `filled`, and may be empty. `ships`
-        has the rows of `schemas.ships.SHIPS` for them. The model is called once a window, and
-        may create tables under its own prefix, with CREATE OR REPLACE. Its columns are NULL
-        for a ship that it does not cover.
+    def prepare(self, con: Connection, ships: pd.DataFrame) -> pd.DataFrame:
+        """The side table: a row for each of `ships`, or rows for the `intervals` in `con`.
+
+        Rows that depend on the intervals must have their `batch` as a column.
         """
+
+    def query(self) -> str:
+        """Every row and column of `intervals`, and the model's: blank for a ship not covered."""
+
+
+def fuel_query(models: Sequence[FuelModel]) -> str:
+    """The relation `fuel`. Each model reads the rows of the one before it."""
+    relations, previous = {}, "intervals"
+    for number, model in enumerate(models):
+        relations[f"fuel_{number}"] = re.sub(r"FROM intervals\b", f"FROM {previous}", model.query())
+        previous = f"fuel_{number}"
+    return with_relations(relations, f"FROM {previous}")

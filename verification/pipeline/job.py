@@ -100,10 +100,10 @@ def screen_and_estimate(job: Job, inputs: Sequence[Input], runner: Runner) -> Es
     ships = fleet.ships, fleet.mmsis, fleet.reported
     plan = shards.plan(store, fleet.year, sources, *ships, models, settings, afresh=job.afresh)
     with safeguards.watching_weather(store, job.files):
-        results = runner(shards.run_shard, plan.shards)
+        results = [plan.fleet, *runner(shards.run_shard, plan.shards)]
     fleet = replace(
         fleet,
-        findings=[*fleet.findings, *plan.findings, *(f for r in results for f in r.findings)],
+        findings=[*fleet.findings, *(f for r in results for f in r.findings)],
         problems=[*fleet.problems, *ais.problems_of(store, sources), *plan.problems],
     )
     return Estimates(fleet, results)

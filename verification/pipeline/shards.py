@@ -1,9 +1,12 @@
 """Shards: stable groups of ships, each taken from stored AIS to the tables of `schemas.track`."""
 
 import logging
+import shutil
 import uuid
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,28 +16,31 @@ import pandas as pd
 
 from aisfuel.schemas.findings import Finding, Problem
 from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.track import RECORDS_BY_DAY
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.fuel.cube import CubeModel
 from aisfuel.verification.fuel.model import FuelModel
+from aisfuel.verification.ingest.ais.encoding import IMO_DIGITS
+from aisfuel.verification.pipeline import batches, missing_ais, stages
+from aisfuel.verification.pipeline.batches import BATCH_RECORDS
+from aisfuel.verification.pipeline.derived import derived_views, stored_tables
+from aisfuel.verification.pipeline.reuse import Reuse
 from aisfuel.verification.pipeline.runner import share
-from aisfuel.verification.pipeline.shard_sums import stitch
-from aisfuel.verification.pipeline.shard_windows import WINDOW_RECORDS, settle_windows
-from aisfuel.verification.pipeline.shard_work import Shard, Work
-from aisfuel.verification.sql import connect
+from aisfuel.verification.screen.limits import ship_limits
+from aisfuel.verification.screen.senders import Span, match_senders
+from aisfuel.verification.sql import Connection, connect
 from aisfuel.verification.store.content import key_of
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Input
-from aisfuel.verification.track.identity import identify
-from aisfuel.verification.track.periods import reporting_periods, span_of
-
-__all__ = ["Plan", "Shard", "ShardResult", "plan", "run_shard"]
+from aisfuel.verification.store.tables import table_file, write_frame
+from aisfuel.verification.track import periods as time_periods
+from aisfuel.verification.units import DAY_US
 
 log = logging.getLogger(__name__)
 
 # Work is counted in records. No shard of several ships has more than SHARD_WORK.
-SHARD_WORK = 3_500_000
+SHARD_WORK = 12_000_000
 _WORTH_SHARING = 100_000
-_WORK_PER_SUM = 6  # an hourly row or a piece of a gap
+_WORK_PER_SUM = 20  # an hourly row or a piece of a gap; a shard holds all of these in memory
 _FULL_MEMORY_MB = 2048  # with less, the shards are smaller
 
 # Faults of the machine or the input, which no other grouping of the ships would escape.
@@ -48,10 +54,34 @@ _NOT_A_SHIPS_FAULT = (
 )
 
 
-class Plan(NamedTuple):
-    shards: list[Shard]
-    findings: list[Finding]
-    problems: list[Problem]
+@dataclass(frozen=True)
+class Shard:
+    """All that a worker needs, beside the store, to estimate these ships."""
+
+    name: str
+    store: Store
+    year: int
+    span: Span
+    ais: Sequence[Path]
+    """The ingested folders that hold the fleet's records. `file_index` counts them."""
+    statics: Sequence[Path]
+    ships: pd.DataFrame
+    sender_days: pd.DataFrame
+    periods: pd.DataFrame
+    silent_days: np.ndarray
+    models: Sequence[FuelModel]
+    settings: Settings
+    memory_mb: int
+    salt: str
+    """Set to a new value, it keeps earlier results from being reused."""
+
+    def of(self, imos: Sequence[int], name: str) -> "Shard":
+        """The shard of some of the ships."""
+        ships, sender_days, periods = (
+            frame[frame["imo"].isin(imos)].reset_index(drop=True)
+            for frame in (self.ships, self.sender_days, self.periods)
+        )
+        return replace(self, name=name, ships=ships, sender_days=sender_days, periods=periods)
 
 
 class ShardResult(NamedTuple):
@@ -59,6 +89,13 @@ class ShardResult(NamedTuple):
     findings: list[Finding]
     views: Mapping[str, str] = {}
     """The SQL of the views that are derived from the tables."""
+
+
+class Plan(NamedTuple):
+    shards: list[Shard]
+    fleet: ShardResult
+    """What belongs to no single shard."""
+    problems: list[Problem]
 
 
 def plan(
@@ -73,39 +110,67 @@ def plan(
     *,
     afresh: bool = False,
 ) -> Plan:
-    """Match the records to ships, and group the ships. Reads only the files' indexes."""
+    """Match the senders to ships, and group the ships. Reads only the files' counts by day."""
     sources = sorted(sources, key=lambda source: source.path)
-    periods = reporting_periods(year, ships, reported)
-    span = span_of(year, periods)
     folders = [store.root / str(source.stored) for source in sources]
-    memory_mb = settings.run.memory_mb // 2
-    with connect(memory_mb=memory_mb, scratch=store.scratch / "plan") as con:
-        claims, findings, problems = identify(con, folders, ships, mmsis, span)
-    if afresh:
-        models = [CubeModel(fingerprint=uuid.uuid4().hex), *models[1:]]
-    work = _work(ships, mmsis, claims) * max(_FULL_MEMORY_MB / settings.run.memory_mb, 1)
+    periods = time_periods.reporting_periods(year, ships, reported)
+    span = time_periods.span_of(year, periods)
+    with connect(memory_mb=settings.run.memory_mb // 2, scratch=store.scratch / "plan") as con:
+        days, findings, problems = match_senders(con, folders, ships, mmsis, span)
+        by_day = _records_by_day(days, year, reported)
+        counted = Reuse(store, con, None)(_write_records_by_day, by_day)
+    silent = by_day.loc[by_day["silent"], "day"]
+    problems += missing_ais.period_problems(list(silent.dt.date))
+
+    used, file_index = np.unique(days["file_index"], return_inverse=True)
+    names = pd.Index([sources[index].path for index in used], dtype="str")[file_index]
+    work = _work(ships, mmsis, days) * max(_FULL_MEMORY_MB / settings.run.memory_mb, 1)
     groups = _groups(work, _WORTH_SHARING)
-    memory_mb = share(settings.run, len(groups))["memory_mb"]
-    fleet = Shard("", store, span, sources, ships, claims, periods, models, settings, memory_mb)
-    shards = [
-        fleet.of(imos, f"ships-{number}-of-{len(groups)}")
-        for number, imos in enumerate(groups, start=1)
-    ]
-    return Plan(shards, findings, problems)
-
-
-def _work(ships: pd.DataFrame, mmsis: pd.DataFrame, claims: pd.DataFrame) -> "pd.Series[float]":
-    """Each ship's work, in the order of the stored AIS, so that a group's records lie together."""
-    own = claims.assign(hours=claims["records"].clip(upper=24)).groupby("imo")
-    days = own["day"].max() - own["day"].min()
-    # The records have left the memory before the sums come in.
-    work = own["records"].sum().clip(lower=_WORK_PER_SUM * (own["hours"].sum() + 2 * days))
-    # A window is at least a day long, so a shard's busiest day must fit in one.
-    busiest = claims.groupby(["imo", "day"])["records"].sum().groupby("imo").max()
-    work = work.astype(float).clip(lower=busiest * SHARD_WORK / WINDOW_RECORDS)
-    order = ships[["imo"]].assign(
-        mmsi=ships["imo"].map(mmsis.groupby("imo")["mmsi"].min().combine_first(own["mmsi"].min()))
+    fleet = Shard(
+        name="",
+        store=store,
+        year=year,
+        span=span,
+        ais=[folders[index] / "ais.parquet" for index in used],
+        statics=[folder / "ais_statics.parquet" for folder in folders],
+        ships=ships,
+        sender_days=days.assign(file_index=file_index, source_file=names),
+        periods=periods,
+        silent_days=silent.to_numpy("datetime64[D]").astype(np.int64),
+        models=models,
+        settings=settings,
+        memory_mb=share(settings.run, len(groups))["memory_mb"],
+        salt=uuid.uuid4().hex if afresh else "",
     )
+    shards = [fleet.of(imos, f"ships-{n}-of-{len(groups)}") for n, imos in enumerate(groups, 1)]
+    tables = {"_ais": list(fleet.ais), "records_by_day": [table_file(counted, RECORDS_BY_DAY)]}
+    return Plan(shards, ShardResult(tables, findings), problems)
+
+
+def _records_by_day(sender_days: pd.DataFrame, year: int, reported: pd.DataFrame) -> pd.DataFrame:
+    counts = sender_days.groupby("day").agg(records=("records", "sum"), ships=("imo", "nunique"))
+    days = np.arange(str(year), str(year + 1), dtype="datetime64[D]")
+    counts = counts.reindex(days.astype(np.int64), fill_value=0).reset_index(drop=True)
+    counts["day"] = days
+    silent = missing_ais.find_silent_days(counts, missing_ais.reported_days(reported, year))
+    return counts.assign(silent=counts["day"].dt.date.isin(silent))
+
+
+def _write_records_by_day(con: Connection, folder: Path, by_day: pd.DataFrame) -> None:
+    write_frame(con, by_day, RECORDS_BY_DAY, folder)
+
+
+def _work(ships: pd.DataFrame, mmsis: pd.DataFrame, days: pd.DataFrame) -> "pd.Series[float]":
+    """Each ship's work, in the order of the stored AIS, so that a group's records lie together."""
+    own = days.assign(hours=days["records"].clip(upper=24)).groupby("imo")
+    sums = own["hours"].sum() + 2 * (own["day"].max() - own["day"].min())
+    # Peak memory is the larger of the two phases, not their sum.
+    work = own["records"].sum().clip(lower=_WORK_PER_SUM * sums)
+    # A batch is at least a day long, so a shard's busiest day must fit in one.
+    busiest = days.groupby(["imo", "day"])["records"].sum().groupby("imo").max()
+    work = work.astype(float).clip(lower=busiest * SHARD_WORK / BATCH_RECORDS)
+    mmsi = mmsis.groupby("imo")["mmsi"].min().combine_first(own["sender"].min() // IMO_DIGITS)
+    order = ships[["imo"]].assign(mmsi=ships["imo"].map(mmsi))
     return work.reindex(order.sort_values(["mmsi", "imo"])["imo"], fill_value=0)
 
 
@@ -129,38 +194,75 @@ def _groups(work: "pd.Series[float]", limit: float) -> list[list[int]]:
 
 def run_shard(shard: Shard) -> ShardResult:
     """The shard's tables, from the store as far as they are there."""
-    memory_mb = shard.memory_mb
-    result = _isolating(shard, memory_mb)
+    result = _isolating_faults(shard)
     if result.tables:
         return result
-    return ShardResult(_estimate(shard.of([], shard.name), memory_mb).tables, result.findings)
+    return _estimate(shard.of([], shard.name))._replace(findings=result.findings)
 
 
-def _estimate(shard: Shard, memory_mb: int) -> ShardResult:
-    with Work.on(shard, memory_mb) as work:
-        windows, findings = settle_windows(work)
-        tables, more = stitch(work, windows)
-    return ShardResult(tables, findings + more)
+def _estimate(shard: Shard) -> ShardResult:
+    with _worker(shard) as worker:
+        folders, findings = _run_stages(shard, worker)
+        tables = stored_tables(folders, shard.models)
+        if (unreported := _outside_reports(shard)) is not None:
+            tables["_unreported_days"] = [_run_stages(unreported, worker)[0].year / "daily.parquet"]
+        return ShardResult(tables, findings, derived_views(worker, tables, shard.ais))
 
 
-def _isolating(shard: Shard, memory_mb: int) -> ShardResult:
+@contextmanager
+def _worker(shard: Shard) -> Iterator[stages.Worker]:
+    """Shards run side by side, so each has one thread. That also makes every sum repeatable."""
+    scratch = shard.store.scratch / uuid.uuid4().hex
+    try:
+        with connect(threads=1, memory_mb=shard.memory_mb, scratch=scratch) as con:
+            con.execute("SET parquet_metadata_cache = true")
+            yield stages.Worker(con, shard.models, shard.settings.track, shard.span)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _run_stages(shard: Shard, worker: stages.Worker) -> tuple[stages.Folders, list[Finding]]:
+    limits = ship_limits(shard.ships, shard.settings)
+    sender_days = batches.number_batches(shard.sender_days)
+    fillable = time_periods.without_days(shard.periods, shard.silent_days)
+    fleet = stages.Fleet(shard.ships, limits, shard.periods, fillable, sender_days)
+    key = [model.fingerprint for model in shard.models], worker.settings, shard.span, shard.salt
+    pieces = batches.split(sender_days, shard.ais, limits)
+    return stages.estimate(worker, fleet, pieces, shard.statics, Reuse(shard.store, worker, key))
+
+
+def _outside_reports(shard: Shard) -> Shard | None:
+    """The ships that were heard outside their reports, with that time as their periods."""
+    periods = time_periods.unreported_periods(shard.year, shard.ships, shard.periods)
+    start_us = shard.sender_days["day"].astype(np.int64) * DAY_US
+    days = shard.sender_days.assign(start_us=start_us, end_us=start_us + DAY_US)
+    records = time_periods.clip(days, periods).groupby("imo")["records"].sum()
+    imos = records.index[records > 1].tolist()
+    return replace(shard, periods=periods).of(imos, shard.name) if imos else None
+
+
+def _isolating_faults(shard: Shard) -> ShardResult:
     """If the shard fails its halves are tried apart, until the fault is pinned on single ships."""
     imos = shard.ships["imo"].tolist()
     try:
-        return _estimate(shard, memory_mb)
+        return _estimate(shard)
     except _NOT_A_SHIPS_FAULT:
         raise
     except Exception as error:
         if len(imos) < 2:
             return ShardResult({}, [_failure(imo, error) for imo in imos])
+    halves = imos[: len(imos) // 2], imos[len(imos) // 2 :]
+    return combine([_isolating_faults(shard.of(half, shard.name)) for half in halves])
+
+
+def combine(results: Sequence[ShardResult]) -> ShardResult:
     tables: dict[str, list[Path]] = defaultdict(list)
-    findings = []
-    for half in (imos[: len(imos) // 2], imos[len(imos) // 2 :]):
-        result = _isolating(shard.of(half, shard.name), memory_mb)
-        findings += result.findings
-        for view, files in result.tables.items():
-            tables[view] += files
-    return ShardResult(dict(tables), findings)
+    for result in results:
+        for name, files in result.tables.items():
+            tables[name] += files
+    findings = [finding for result in results for finding in result.findings]
+    views = {name: query for result in results for name, query in result.views.items()}
+    return ShardResult(dict(tables), findings, views)
 
 
 def _failure(imo: int, error: Exception) -> Finding:

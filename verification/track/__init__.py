@@ -1,1 +1,1 @@
-"""Screening, intervals, gaps and voyages."""
+"""From screened records to intervals, gaps, stops, voyages and their sums."""

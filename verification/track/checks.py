@@ -5,9 +5,8 @@ import pandas as pd
 
 from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.screen.limits import limit_of
 from aisfuel.verification.sea.geodesy import distance_nm
-from aisfuel.verification.track.periods import each
-from aisfuel.verification.track.records import Columns
 from aisfuel.verification.units import HOUR_US
 
 _FAULTS = ["no_position", "no_speed", "overspeed", "position_jump", "speed_jump"]
@@ -35,15 +34,18 @@ def many_rejected(screening: pd.DataFrame, settings: TrackSettings) -> list[Find
     return findings
 
 
-def speeds_against_positions(hourly: Columns, ships: pd.DataFrame) -> list[Finding]:
+def speeds_against_positions(hourly: pd.DataFrame, limits: pd.DataFrame) -> list[Finding]:
     """Ships whose speeds do not add up to the way that their positions made."""
-    imo, time_us, lat, lon = (hourly[name] for name in ("imo", "time_us", "lat", "lon"))
+    imo, time_us, lat, lon, filled, summed_hours, logged_nm = (
+        hourly[name].to_numpy()
+        for name in ("imo", "time_us", "lat", "lon", "filled", "hours", "distance_nm")
+    )
     hours = np.diff(time_us) / HOUR_US
     made_nm = distance_nm(lat[:-1], lon[:-1], lat[1:], lon[1:])
-    seen = (np.diff(imo) == 0) & ~hourly["filled"][:-1]
-    seen &= np.abs(hours - hourly["hours"][:-1]) < 0.01
-    seen &= made_nm <= each(ships["top_speed_kn"], imo[:-1]) * hours
-    both = {"made_nm": made_nm[seen], "logged_nm": hourly["distance_nm"][:-1][seen]}
+    seen = (np.diff(imo) == 0) & ~filled[:-1]
+    seen &= np.abs(hours - summed_hours[:-1]) < 0.01
+    seen &= made_nm <= limit_of(limits, "top_speed_kn", imo[:-1]) * hours
+    both = {"made_nm": made_nm[seen], "logged_nm": logged_nm[:-1][seen]}
     sums = pd.DataFrame(both).groupby(imo[:-1][seen]).sum()
     low, high = (share * sums["logged_nm"] for share in _POSITIONS_OVER_SPEEDS)
     odd = sums[~sums["made_nm"].between(low - _SLACK_NM, high + _SLACK_NM)]

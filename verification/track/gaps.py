@@ -11,10 +11,11 @@ import pandas as pd
 
 from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.screen.limits import limit_of
 from aisfuel.verification.sea import geodesy
 from aisfuel.verification.sea.geodesy import Bools, Ints
-from aisfuel.verification.track.links import Links, clip
-from aisfuel.verification.track.periods import each, ship_second
+from aisfuel.verification.track.links import Links
+from aisfuel.verification.track.periods import clip, ship_second
 from aisfuel.verification.units import DAY_US, HOUR_US, Floats
 
 _TIDE_HOURS = 12.0  # a fair current may add the overspeed margin for this long
@@ -22,7 +23,7 @@ _SUSTAINED = 1.1  # of the reference speed: ballast and a following sea, for day
 _STEADY = 0.9  # of the slower end's speed: a ship that averaged this did not stop
 _OVER_LAND_NM = 60.0  # shorter gaps across land are rivers and canals that the mask lacks
 _SORTED_AT_ONCE = 2000
-_ASK = "The ship's logbook or noon reports for those days"
+_REQUEST = "The ship's logbook or noon reports for those days"
 
 
 class Filling(NamedTuple):
@@ -36,7 +37,7 @@ def fill(
     links: Links,
     at_sea: pd.DataFrame,
     periods: pd.DataFrame,
-    ships: pd.DataFrame,
+    limits: pd.DataFrame,
     settings: TrackSettings,
 ) -> Filling:
     """The legs of all links. `at_sea` has the observed hours at sea, in order of ship and time."""
@@ -50,13 +51,14 @@ def fill(
     a, hours = links.start[links.gap], links.hours[links.gap]
     gaps = _legs(ends, a, a, a + 1).assign(path_nm=ends["path_nm"].to_numpy()[a])
     usual_kn = _usual_speed_kn(gaps, ends, at_sea, settings)
-    possible = gaps["path_nm"].to_numpy() <= _farthest_nm(gaps, hours, usual_kn, ships, settings)
+    possible = gaps["path_nm"].to_numpy() <= _farthest_nm(gaps, hours, usual_kn, limits, settings)
     same_place = links.direct_nm[links.gap] <= settings.port_name_radius_nm
     filled = possible & ~(same_place & (hours > settings.still_filled_hours))
     inferred = _inferred(ends, a[filled], usual_kn[filled], settings)
 
-    row, start_us, end_us = clip(gaps, periods)
-    inside = gaps.assign(inside_hours=np.bincount(row, end_us - start_us, len(gaps)) / HOUR_US)
+    parts = clip(gaps, periods)
+    inside_us = np.bincount(parts.index, parts["end_us"] - parts["start_us"], len(gaps))
+    inside = gaps.assign(inside_hours=inside_us / HOUR_US)
     over_land = ends["over_land"].to_numpy()[a] & (gaps["path_nm"] > _OVER_LAND_NM)
     counted = inside["inside_hours"] > 0
     return Filling(
@@ -105,11 +107,11 @@ def _farthest_nm(
     gaps: pd.DataFrame,
     hours: Floats,
     usual_kn: Floats,
-    ships: pd.DataFrame,
+    limits: pd.DataFrame,
     settings: TrackSettings,
 ) -> Floats:
     imo = gaps["imo"].to_numpy()
-    top_kn, reference_kn = each(ships["top_speed_kn"], imo), each(ships["reference_speed_kn"], imo)
+    top_kn, reference_kn = (limit_of(limits, f"{n}_speed_kn", imo) for n in ("top", "reference"))
     sustained_kn = _SUSTAINED * np.maximum(reference_kn, usual_kn)
     helped_nm = sustained_kn * hours + settings.overspeed_margin_kn * np.minimum(hours, _TIDE_HOURS)
     farthest_nm: Floats = np.fmin(helped_nm, top_kn * hours) + settings.position_tolerance_nm
@@ -180,13 +182,13 @@ def _findings(impossible: pd.DataFrame, over_land: pd.DataFrame) -> list[Finding
             f"The ship cannot have sailed {_described(gaps)} That time counts as uncovered, and "
             "adds no distance and no fuel."
         )
-        findings.append(Finding(int(str(imo)), "impossible_gap", "note", message, _ASK))
+        findings.append(Finding(int(str(imo)), "impossible_gap", "note", message, _REQUEST))
     for imo, gaps in over_land.groupby("imo"):
         message = (
             f"No way by sea was found in the time of {_described(gaps)} The great circle was "
             "taken, as for a river or canal; the positions may be wrong."
         )
-        findings.append(Finding(int(str(imo)), "gap_over_land", "note", message, _ASK))
+        findings.append(Finding(int(str(imo)), "gap_over_land", "note", message, _REQUEST))
     return findings
 
 

@@ -1,24 +1,26 @@
-"""Links: the steps that a day's records cannot settle alone.
+"""Links: the gaps, and the steps across midnight or the end of a reporting period.
 
-They are the gaps, and the steps across midnight or the end of a period. A window hands over the
-records at their `ends`; here they are paired, routed, and cut to the reporting periods.
+A batch of days cannot settle these alone, so `intervals.sql` hands over the records at their
+ends. Here they are paired and routed, and their legs are cut into the rows of `link_legs`.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.screen.limits import limit_of
 from aisfuel.verification.sea import geodesy
 from aisfuel.verification.sea.geodesy import Bools, Ints
 from aisfuel.verification.sea.land import sailing_mask
 from aisfuel.verification.sea.paths import sea_path
 from aisfuel.verification.track import places
-from aisfuel.verification.track.periods import each, ship_second, stretch
-from aisfuel.verification.track.records import Columns
-from aisfuel.verification.units import HOUR_US, Floats
+from aisfuel.verification.track.periods import bounds_passed, clip
+from aisfuel.verification.units import DAY_US, HOUR_US, Floats
 
+_STRAY_HOURS = 72.0
 _HOP_NM = 5.0  # the land mask is too coarse to route a shorter gap
 _CHECKED_AT_ONCE = 5000
 
@@ -34,14 +36,40 @@ class Links(NamedTuple):
     still: Bools
 
 
+def without_strays(ends: pd.DataFrame, periods: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
+    """Leave out lone fixes dated days before or after the rest of a ship's track.
+
+    Nothing confirms the time of such a fix, and a wrong one would add a passage to reach it.
+    """
+    imo, time_us = ends["imo"].to_numpy(), ends["time_us"].to_numpy()
+    close = (np.diff(imo) == 0) & (np.diff(time_us) <= _STRAY_HOURS * HOUR_US)
+    confirmed = pd.Series((np.r_[close, False] | np.r_[False, close])[: len(imo)])
+    after_first, before_last = (confirmed[::way].groupby(imo[::way]).cummax() for way in (1, -1))
+    stray = (after_first ^ before_last).sort_index().to_numpy()
+
+    # A stray is told only if the silence beside it lies in a reporting period.
+    beside = np.flatnonzero((np.diff(imo) == 0) & (stray[1:] | stray[:-1]))
+    silences = {"imo": imo[beside], "start_us": time_us[beside], "end_us": time_us[beside + 1]}
+    findings = []
+    for number in clip(pd.DataFrame(silences), periods)["imo"].unique().tolist():
+        days = (time_us[stray & (imo == number)] // DAY_US).astype("datetime64[D]")
+        message = (
+            f"Lone fixes lie days before or after the rest of the track ({len(days)} in all: "
+            f"{', '.join(map(str, days[:3]))}). Their times may be wrong, so the silence beside "
+            "them counts as uncovered, and adds no distance and no fuel."
+        )
+        findings.append(Finding(number, "stray_fix_time", "note", message))
+    return ends[~stray].reset_index(drop=True), findings
+
+
 def find_links(ends: pd.DataFrame, periods: pd.DataFrame, settings: TrackSettings) -> Links:
     """The links that touch a reporting period. `ends` is in order of ship and time."""
     imo, time_us, lat, lon, sog_kn = (
         ends[name].to_numpy() for name in ("imo", "time_us", "lat", "lon", "sog_kn")
     )
-    passed = stretch(periods, ship_second(imo, time_us))
+    passed = bounds_passed(periods, imo, time_us)
     touches = (passed[:-1] % 2 == 1) | (np.diff(passed) > 0)
-    a = np.flatnonzero(~ends["whole"].to_numpy()[:-1] & (np.diff(imo) == 0) & touches)
+    a = np.flatnonzero(~ends["direct"].to_numpy()[:-1] & (np.diff(imo) == 0) & touches)
     b = a + 1
     direct_nm = geodesy.distance_nm(lat[a], lon[a], lat[b], lon[b])
     long = time_us[b] - time_us[a] > settings.gap_hours * HOUR_US
@@ -53,7 +81,7 @@ def find_links(ends: pd.DataFrame, periods: pd.DataFrame, settings: TrackSetting
 
 
 def route(
-    ends: pd.DataFrame, periods: pd.DataFrame, ships: pd.DataFrame, settings: TrackSettings
+    ends: pd.DataFrame, periods: pd.DataFrame, limits: pd.DataFrame, settings: TrackSettings
 ) -> pd.DataFrame:
     """`ends` with a path from the start of each gap that has none yet.
 
@@ -67,7 +95,7 @@ def route(
     )
     new = links.gap & np.isnan(path_nm[links.start])
     path_nm[links.start[new]] = np.where(links.still, 0, links.direct_nm)[new]
-    max_nm = each(ships["top_speed_kn"], ends["imo"].to_numpy()[links.start]) * links.hours
+    max_nm = limit_of(limits, "top_speed_kn", ends["imo"].to_numpy()[links.start]) * links.hours
     if settings.gap_fill == "sea_path":
         points = ends[["lat", "lon"]].to_numpy()
         sought = np.flatnonzero(new & (links.direct_nm > _HOP_NM) & (links.direct_nm <= max_nm))
@@ -88,62 +116,56 @@ def _blocked(points: Floats, rows: Ints) -> Bools:
     return ~np.concatenate([np.ones(0, dtype=bool), *clear])
 
 
-def clip(spans: pd.DataFrame, periods: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
-    """The row, start and end of each part of a span that lies in a period of its ship."""
-    imo, start_us, end_us = (spans[name].to_numpy() for name in ("imo", "start_us", "end_us"))
-    first = stretch(periods, ship_second(imo, start_us)) // 2
-    stop = (stretch(periods, ship_second(imo, end_us - 1)) + 1) // 2
-    row, nth = geodesy.spread(np.where(end_us > start_us, stop - first, 0))
-    period = first[row] + nth
-    return (
-        row,
-        np.maximum(start_us[row], periods["start_us"].to_numpy()[period]),
-        np.minimum(end_us[row], periods["end_us"].to_numpy()[period]),
-    )
-
-
-def as_steps(
+def cut_legs(
     legs: pd.DataFrame,
     ends: pd.DataFrame,
     periods: pd.DataFrame,
-    ships: pd.DataFrame,
+    limits: pd.DataFrame,
     settings: TrackSettings,
-) -> Columns:
-    """Legs clipped to the periods, and cut at each multiple of their `grid_us` if that is set.
+    fillable: pd.DataFrame,
+) -> pd.DataFrame:
+    """The table `link_legs`: the legs, clipped and cut at each multiple of their `grid_us`.
 
-    A leg runs along a great circle at one speed, and takes what else it needs from row `end`.
+    A leg runs along a great circle at one speed, and takes its other values from row `end`.
+    One with a `grid_us` spans a silence, and counts only in the `fillable` part of the periods.
     """
-    leg, start_us, end_us = clip(legs, periods)
-    grid_us = legs["grid_us"].to_numpy()[leg]
-    grid_us = np.where(grid_us > 0, grid_us, np.iinfo(np.int64).max // 2)
-    part, nth = geodesy.spread((end_us - 1) // grid_us - start_us // grid_us + 1)
-    cut_us = (start_us[part] // grid_us[part] + nth) * grid_us[part]
-    start_us = np.maximum(start_us[part], cut_us)
-    end_us = np.minimum(end_us[part], cut_us + grid_us[part])
-
-    of: dict[Any, Any] = {name: legs[name].to_numpy()[leg[part]] for name in legs.columns}
-    lat, lon = of["lat"].copy(), of["lon"].copy()
-    sailed = of["filled"] & (of["speed_kn"] > 0)
-    later = sailed & (start_us > of["start_us"])
-    share = (start_us - of["start_us"]) / (of["end_us"] - of["start_us"])
-    line = [of[name][later] for name in ("lat", "lon", "next_lat", "next_lon")]
-    lat[later], lon[later] = geodesy.interpolate(line[0], line[1], line[2], line[3], share[later])
-    steps = {name: of[name] for name in ("imo", "next_lat", "next_lon", "speed_kn", "filled")}
-    for name in ("cog_deg", "heading_deg", "nav_status", "last_draught_m"):
-        steps[name] = ends[name].to_numpy()[of["end"]]
-    steps["cog_deg"][sailed] = steps["heading_deg"][sailed] = np.nan
-
-    tanker = each(ships["tanker"], of["imo"])
-    # A ship that sails out of a port is not in it for the hours that follow.
-    placed = np.flatnonzero(~sailed | (of["speed_kn"] <= settings.sea_speed_kn))
-    zone = np.full(len(lat), places.OPEN_SEA, dtype=np.int8)
-    speed_kn = of["speed_kn"][placed]
-    zone[placed] = places.zones(lat[placed], lon[placed], speed_kn, tanker[placed], settings)
-    # No step of a link is an AIS record.
-    blanks = {"mmsi": np.int64, "outcome": np.int8, "source": np.int32}
-    return (
-        steps
-        | {name: np.full(len(lat), -1, dtype) for name, dtype in blanks.items()}
-        | {"time_us": start_us, "hours": (end_us - start_us) / HOUR_US, "lat": lat, "lon": lon}
-        | {"sog_kn": of["speed_kn"], "zone": zone, "draught_m": np.full(len(lat), np.nan)}
+    legs = legs.reset_index(drop=True).assign(
+        leg_start_us=legs["start_us"].to_numpy(), leg_end_us=legs["end_us"].to_numpy()
     )
+    silent = legs["grid_us"] > 0
+    legs = pd.concat([clip(legs[~silent], periods), clip(legs[silent], fillable)])
+    legs = legs.sort_index(kind="stable")
+    grid_us = np.where(legs["grid_us"] > 0, legs["grid_us"], np.iinfo(np.int64).max // 2)
+    first, last = legs["start_us"].to_numpy() // grid_us, (legs["end_us"].to_numpy() - 1) // grid_us
+    row, nth = geodesy.spread(last - first + 1)
+    leg = {str(name): values.to_numpy()[row] for name, values in legs.items()}
+    cut_us = (first[row] + nth) * grid_us[row]
+    start_us = np.maximum(leg["start_us"], cut_us)
+    end_us = np.minimum(leg["end_us"], cut_us + grid_us[row])
+
+    lat, lon, speed_kn = leg["lat"], leg["lon"], leg["speed_kn"]
+    sailed = leg["filled"] & (speed_kn > 0)
+    share = (start_us - leg["leg_start_us"]) / (leg["leg_end_us"] - leg["leg_start_us"])
+    later = sailed & (share > 0)
+    line = [leg[name][later] for name in ("lat", "lon", "next_lat", "next_lon")]
+    lat[later], lon[later] = geodesy.interpolate(line[0], line[1], line[2], line[3], share[later])
+
+    # A ship that sails out of a port is not in it for the hours that follow.
+    placed = ~sailed | (speed_kn <= settings.sea_speed_kn)
+    tanker = limit_of(limits, "tanker", leg["imo"])[placed]
+    zone = np.full(len(lat), places.OPEN_SEA, dtype=np.int8)
+    zone[placed] = places.zones(lat[placed], lon[placed], speed_kn[placed], tanker, settings)
+
+    known = ends[["cog_deg", "heading_deg", "nav_status", "draught_m"]].iloc[leg["end"]]
+    pieces = known.reset_index(drop=True).assign(
+        **{name: leg[name] for name in ("imo", "next_lat", "next_lon", "speed_kn", "filled")},
+        batch=np.int32(-1),
+        step=np.arange(len(lat)),
+        time_us=start_us,
+        hours=(end_us - start_us) / HOUR_US,
+        lat=lat,
+        lon=lon,
+        zone=zone,
+    )
+    pieces.loc[sailed, ["cog_deg", "heading_deg"]] = np.nan
+    return pieces

@@ -1,9 +1,12 @@
--- Fourth IMO GHG Study 2020, per interval. `imo4.py` has the same main engine in NumPy.
+-- Fourth IMO GHG Study 2020, per interval. `model.py` has the same main engine in NumPy.
+-- Reads: intervals, with the cube law's `speed_ratio` and `cube_hours`; imo4_ships, a row a ship.
+CREATE OR REPLACE VIEW imo4_fuel AS
 SELECT
     * EXCLUDE (full_power_t_per_hour, turbine),
     cube_hours * draught_factor AS load_hours,
     full_power_t_per_hour * hours * engine_load * CASE
-        WHEN phase = 'berth' OR phase = 'anchored' OR engine_load < {min_load}::DOUBLE THEN 0
+        WHEN phase = 'berth' OR phase = 'anchored' THEN 0
+        WHEN engine_load < getvariable('imo4_min_load') THEN 0
         WHEN turbine THEN 1
         ELSE 0.455e0 * engine_load * engine_load - 0.710e0 * engine_load + 1.280e0
     END AS imo4_main_fuel_t,
@@ -24,11 +27,11 @@ FROM (
     SELECT
         i.*,
         s.* EXCLUDE (imo, design_draught_m, load_factor),
-        coalesce(pow(i.draught_m / s.design_draught_m, 0.66), {unknown_draught_factor}::DOUBLE)
+        pow(coalesce(i.draught_m / s.design_draught_m, getvariable('unknown_draught_ratio')), 0.66)
             AS draught_factor,
         -- Eq. 8, capped at MCR.
         least(s.load_factor * draught_factor * i.speed_ratio * i.speed_ratio * i.speed_ratio, 1)
             AS engine_load
-    FROM {intervals} AS i
+    FROM intervals AS i
     JOIN imo4_ships AS s USING (imo)
-)
+);

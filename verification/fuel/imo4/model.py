@@ -11,7 +11,7 @@ import pandas as pd
 from aisfuel.schemas.settings.track import FuelSettings
 from aisfuel.schemas.track import PHASES
 from aisfuel.verification.fuel.imo4.tables import base_sfc_g_kwh, size_class, size_classes
-from aisfuel.verification.sql import Connection, script
+from aisfuel.verification.sql import Connection, views_in
 from aisfuel.verification.units import Floats
 
 Ship = Mapping[Any, Any]
@@ -85,12 +85,13 @@ class Imo4Model:
     """Follows the cube law, whose `speed_ratio` and `cube_hours` it uses."""
 
     settings: FuelSettings
+    side_table: str = "imo4_ships"
 
     @property
     def fingerprint(self) -> str:
         return self.settings.model_dump_json()
 
-    def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
+    def prepare(self, con: Connection, ships: pd.DataFrame) -> pd.DataFrame:
         records = [dict(zip(ships.columns, row, strict=True)) for row in ships.to_numpy()]
         rates = [hotel_t_per_hour(ship) for ship in records]
         estimable = np.where(ships["estimable"].to_numpy(bool), 1.0, np.nan)
@@ -101,9 +102,7 @@ class Imo4Model:
             "load_factor": np.array([load_factor(ship) for ship in records], dtype=float),
             "turbine": ships["engine_type"].isin(_TURBINES).to_numpy(),
         }
-        con.register("imo4_ships", parameters)
-        return script(__file__, "imo4").format(
-            intervals=intervals,
-            unknown_draught_factor=self.settings.unknown_draught_ratio**DRAUGHT_EXPONENT,
-            min_load=self.settings.imo4_min_load,
-        )
+        return pd.DataFrame(parameters)
+
+    def query(self) -> str:
+        return views_in(__file__, "imo4", dict(self.settings))["imo4_fuel"]

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from aisfuel.schemas.findings import Assumption, Finding, Problem
 from aisfuel.schemas.settings import Settings
@@ -17,7 +16,7 @@ from aisfuel.verification.fuel.iso.hull import Real
 from aisfuel.verification.fuel.iso.ranges import describe_ranges
 from aisfuel.verification.fuel.iso.ship import PARTS, Ship, read_curves, tabulated
 from aisfuel.verification.sea.weather import Conditions, Weather
-from aisfuel.verification.sql import Connection, script
+from aisfuel.verification.sql import Connection, views_in, with_relations
 
 _RATES = (*PARTS, "load")
 _BATCH = 16_384  # legs worked on at once, which keeps their arrays in the processor's cache
@@ -57,6 +56,7 @@ class IsoModel:
     weather_hashes: tuple[str, ...]
     edition: Edition
     settings: Settings
+    side_table: str = "iso_legs"
 
     @property
     def fingerprint(self) -> str:
@@ -74,20 +74,24 @@ class IsoModel:
     def problems(self) -> list[Problem]:
         return self.weather.problems
 
-    def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
-        covered = [int(imo) for imo in ships["imo"] if imo in self.curves]
-        query = script(__file__, "legs").format(
-            covered=", ".join(map(str, covered)) or "NULL",
-            has_weather=bool(self.weather.terms),
-            slot_us=self.settings.iso.weather_slot_minutes * 60_000_000,
-            steerage_kn=self.settings.iso.steerage_speed_kn,
+    def prepare(self, con: Connection, ships: pd.DataFrame) -> pd.DataFrame:
+        covered = ", ".join(str(imo) for imo in ships["imo"] if imo in self.curves) or "NULL"
+        query = with_relations(self._views(), f"FROM leg_extremes WHERE imo IN ({covered})")
+        legs = con.execute(query).fetchnumpy()
+        stopped = legs["leg"] == -1
+        moving = pd.DataFrame(self._rates({name: v[~stopped] for name, v in legs.items()}))
+        no_fuel = pd.DataFrame(
+            {name: np.zeros(stopped.sum(), t) for name, t in moving.dtypes.items()}
         )
-        moving = self._rates(con.execute(query).fetchnumpy())
-        stopped = {name: np.zeros(len(covered), each.dtype) for name, each in moving.items()}
-        stopped["imo"][:], stopped["leg"][:] = covered, -1
-        con.register("iso_legs", pa.table({k: np.append(moving[k], stopped[k]) for k in moving}))
-        underway_kn = self.settings.track.underway_speed_kn
-        return script(__file__, "fuel").format(intervals=intervals, underway_kn=underway_kn)
+        keys = {name: legs[name][stopped] for name in ("imo", "batch", "leg")}
+        return pd.concat([moving, no_fuel.assign(**keys)], ignore_index=True)
+
+    def query(self) -> str:
+        return with_relations(self._views(), "FROM iso_fuel")
+
+    def _views(self) -> dict[str, str]:
+        variables = dict(self.settings.iso) | dict(self.settings.track)
+        return views_in(__file__, "iso", variables | {"has_weather": bool(self.weather.terms)})
 
     def _rates(self, legs: dict[str, Real]) -> dict[str, Real]:
         """The columns of `iso_legs`."""
@@ -108,6 +112,7 @@ class IsoModel:
         )
         return {
             "imo": legs["imo"],
+            "batch": legs["batch"],
             "leg": legs["leg"],
             "slowest_cubed": slowest,
             "per_cubed": np.divide(1, fastest - slowest, np.zeros(count), where=fastest > slowest),

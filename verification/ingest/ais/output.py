@@ -13,16 +13,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from aisfuel.schemas.ais import AIS, AIS_DAYS, AIS_STATICS, UNREADABLE
+from aisfuel.schemas.ais import AIS, AIS_DAYS, AIS_STATICS, FIX, UNREADABLE
 from aisfuel.schemas.table import Table, sql_types
+from aisfuel.verification.ingest.ais.encoding import IMO_DIGITS, SCHEMA, encode, stored_ais
 from aisfuel.verification.ingest.ais.plausibility import Plausibility
 from aisfuel.verification.ingest.ais.rows import Kind
-from aisfuel.verification.sql import Connection, literal, parquet
+from aisfuel.verification.sql import connect, literal, parquet, views_in, with_relations
 from aisfuel.verification.units import DAY_US
 
 TABLES = (AIS, AIS_STATICS, AIS_DAYS, UNREADABLE)
 ROW_GROUP_ROWS = 1 << 15
-_RUN_ROWS_PER_MB, _MAX_RUN_ROWS = 2000, 1_000_000
+# Side tables name a record by its row, so the rows' order must not depend on the machine.
+_MAX_RUN_ROWS = 1 << 20
 _ARROW = {
     "BIGINT": pa.int64(),
     "DOUBLE": pa.float64(),
@@ -40,7 +42,10 @@ def file_of(folder: Path, table: Table) -> Path:
 
 def read_positions(folder: Path) -> str:
     """SQL for the position reports of an ingested folder, with the columns of `AIS`."""
-    return parquet([file_of(folder, AIS)])
+    relations = {"stored_ais": stored_ais([file_of(folder, AIS)])} | views_in(__file__, "ais")
+    query = """SELECT mmsi, imo, make_timestamptz(time_us) AS time, lat, lon, sog_kn, cog_deg,
+        heading_deg, draught_m, nav_status::BIGINT AS nav_status FROM ais"""
+    return f"({with_relations(relations, query)})"
 
 
 class Output(ExitStack):
@@ -49,7 +54,6 @@ class Output(ExitStack):
     def __init__(self, folder: Path, member: str, first_line: int, memory_mb: int) -> None:
         super().__init__()
         self.folder, self.member, self.first_line = folder, member, first_line
-        self.run_rows = min(memory_mb * _RUN_ROWS_PER_MB, _MAX_RUN_ROWS)
         self.counts: Counter[Kind] = Counter()
         self.slices = 0
         self.plausibility = Plausibility()
@@ -77,27 +81,25 @@ class Output(ExitStack):
             rows = batch.select(list(AIS.columns))
             whole = counts[Kind.POSITION] == len(batch)
             self._held.append(rows if whole else rows.filter(kinds == Kind.POSITION))
-            if sum(map(len, self._held)) >= self.run_rows:
+            while sum(map(len, self._held)) >= _MAX_RUN_ROWS:
                 self.flush()
 
     def flush(self) -> None:
         """Write the positions that are held, as one sorted run."""
-        if not self._held:
+        if not any(map(len, self._held)):
             return
-        columns = dict(zip(AIS.columns, pa.Table.from_batches(self._held).columns, strict=True))
-        self._held = []
-        for name in columns:  # one at a time, so that only one is held twice
-            columns[name] = columns[name].combine_chunks()
-        senders = _senders(columns["mmsi"], columns["imo"])
-        order = _order(senders, columns["time"].to_numpy())
+        rows = pa.Table.from_batches(self._held)
+        rows, self._held = rows[:_MAX_RUN_ROWS], rows[_MAX_RUN_ROWS:].to_batches()
+        columns = {"sender": _senders(rows["mmsi"], rows["imo"])}
+        for name in FIX:  # one at a time, so that only one is held twice
+            columns[name], rows = rows[name].to_numpy(), rows.drop_columns(name)
+        order = _order(columns["sender"], columns["time"])
         for start in range(0, len(order), 4 * ROW_GROUP_ROWS):
             places = order[start : start + 4 * ROW_GROUP_ROWS]
-            rows = pa.table(
-                {name: pc.take(c, places, boundscheck=False) for name, c in columns.items()}
-            )
-            self._write(AIS, rows)
-            self._write(AIS_DAYS, _days(rows, senders[places]))
-            self.plausibility.take(rows)
+            ordered = {name: values.take(places) for name, values in columns.items()}
+            self._write(AIS, encode(ordered))
+            self._write(AIS_DAYS, _days(ordered["sender"], ordered["time"] // DAY_US))
+            self.plausibility.take(pa.table(ordered | _numbers(ordered["sender"])))
             self.slices += 1
 
     def _write(self, table: Table, rows: pa.Table) -> None:
@@ -105,16 +107,21 @@ class Output(ExitStack):
         writer.write_table(rows.select(writer.schema.names).cast(writer.schema), ROW_GROUP_ROWS)
 
 
-def gather(con: Connection, outputs: Sequence[Output], folder: Path) -> None:
+def gather(con: object, outputs: Sequence[Output], folder: Path) -> None:
+    combine(outputs, folder)
+
+
+def combine(outputs: Sequence[Output], folder: Path) -> None:
     """Put the outputs of a file's tables together in `folder`."""
     for table in TABLES:
         files = [file_of(output.folder, table) for output in outputs]
         if table is AIS_DAYS and sum(output.slices for output in outputs) > 1:
-            con.execute(
-                "COPY (SELECT mmsi, imo, day, sum(records)::BIGINT AS records "
-                f"FROM {parquet(files)} GROUP BY ALL ORDER BY ALL) "
-                f"TO {literal(file_of(folder, table))} (FORMAT parquet)"
-            )
+            with connect(threads=1) as con:
+                con.execute(
+                    "COPY (SELECT mmsi, imo, day, sum(records)::BIGINT AS records "
+                    f"FROM {parquet(files)} GROUP BY ALL ORDER BY ALL) "
+                    f"TO {literal(file_of(folder, table))} (FORMAT parquet, COMPRESSION zstd)"
+                )
         elif len(files) == 1:
             shutil.move(files[0], file_of(folder, table))
         else:
@@ -126,25 +133,31 @@ def gather(con: Connection, outputs: Sequence[Output], folder: Path) -> None:
 
 
 def _writer(folder: Path, table: Table) -> pq.ParquetWriter:
-    schema = pa.schema({name: _ARROW[sql] for name, sql in sql_types(table).items()})
-    # Encodings that are cheap to write. Statistics serve to find a ship and a year.
-    rising = [name for name in ("mmsi", "imo", "time") if name in schema.names]
+    types = sql_types(table).items()
+    schema = SCHEMA if table is AIS else pa.schema({name: _ARROW[sql] for name, sql in types})
+    whole = [field.name for field in schema if pa.types.is_integer(field.type)]
     return pq.ParquetWriter(
         file_of(folder, table),
         schema,
-        compression="snappy",
+        compression="zstd",
+        compression_level=1,
         use_dictionary=False,
         write_batch_size=ROW_GROUP_ROWS,
-        column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
-        write_statistics=[*rising, "day"],
+        column_encoding=dict.fromkeys(whole, "DELTA_BINARY_PACKED"),
+        write_statistics=["sender", "day"],
         store_schema=False,
     )
 
 
-def _senders(mmsi: pa.Array, imo: pa.Array) -> Integers:
+def _senders(mmsi: pa.ChunkedArray, imo: pa.ChunkedArray) -> Integers:
     """One number for each pair, in the pairs' order."""
-    senders: Integers = mmsi.fill_null(0).to_numpy() * 10**7 + imo.fill_null(0).to_numpy()
+    senders: Integers = mmsi.fill_null(0).to_numpy() * IMO_DIGITS + imo.fill_null(0).to_numpy()
     return senders
+
+
+def _numbers(senders: Integers) -> dict[str, pa.Array]:
+    mmsi, imo = np.divmod(senders, IMO_DIGITS)
+    return {"mmsi": pa.array(mmsi, mask=mmsi == 0), "imo": pa.array(imo, mask=imo == 0)}
 
 
 def _order(senders: Integers, time: Integers) -> Integers:
@@ -159,15 +172,8 @@ def _order(senders: Integers, time: Integers) -> Integers:
     return order
 
 
-def _days(rows: pa.Table, senders: Integers) -> pa.Table:
+def _days(senders: Integers, days: Integers) -> pa.Table:
     """The records of each sender and day among sorted rows."""
-    days = rows["time"].to_numpy() // DAY_US
     starts = np.flatnonzero(np.r_[True, (senders[1:] != senders[:-1]) | (days[1:] != days[:-1])])
-    return pa.table(
-        {
-            "mmsi": rows["mmsi"].take(starts),
-            "imo": rows["imo"].take(starts),
-            "day": days[starts].astype(np.int32),
-            "records": np.diff(starts, append=len(rows)),
-        }
-    )
+    counts = {"day": days[starts].astype(np.int32), "records": np.diff(starts, append=len(days))}
+    return pa.table(_numbers(senders[starts]) | counts)

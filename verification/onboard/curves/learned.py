@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from aisfuel.verification.onboard.results import LearnedModel
-from aisfuel.verification.sql import Connection, script
+from aisfuel.verification.sql import Connection, views_in
 
 
 @dataclass(frozen=True)
@@ -16,20 +16,25 @@ class LearnedFuel:
     """The main engine at each interval's speed and draught, in the log's usual weather."""
 
     models: Mapping[int, LearnedModel]
+    side_table: str = "learned_rates"
 
     @property
     def fingerprint(self) -> str:
         stored = [(imo, model.model_dump_json()) for imo, model in sorted(self.models.items())]
         return f"learned-{hashlib.sha256(repr(stored).encode()).hexdigest()}"
 
-    def extend(self, con: Connection, intervals: str, ships: pd.DataFrame) -> str:
+    def prepare(self, con: Connection, ships: pd.DataFrame) -> pd.DataFrame:
         # The network runs once for each speed and draught that occurs, not for each interval.
-        states = con.execute(script(__file__, "learned_states"), [list(self.models)]).df()
+        occurring = views_in(__file__, "learned")["learned_states"]
+        query = f"FROM ({occurring}) WHERE list_contains(?, imo) ORDER BY ALL"
+        states = con.execute(query, [list(self.models)]).df()
         rate, outside = np.zeros(len(states)), np.zeros(len(states), bool)
         for _, rows in states.groupby("imo"):
             model = self.models[rows["imo"].iloc[0]]
             given = rows.where(rows >= 0)
             rate[rows.index] = model.usual_weather_factor * model.curves.predict(given) / 24
             outside[rows.index] = model.curves.outside(given).any(axis="columns")
-        con.register("learned_rates", states.assign(t_per_hour=rate, outside=outside))
-        return script(__file__, "learned").format(intervals=intervals)
+        return states.assign(t_per_hour=rate, outside=outside)
+
+    def query(self) -> str:
+        return views_in(__file__, "learned")["learned_fuel"]

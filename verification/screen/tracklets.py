@@ -1,6 +1,6 @@
-"""Tracklets: fixes that can only be one ship's, because each is within reach of the last.
+"""Tracklets: runs of fixes in which each is within reach of the last, so that one ship sent them.
 
-They never cross midnight, so they are the same however the year is cut into windows.
+They never cross midnight, so they are the same however the year is cut into batches.
 """
 
 from collections.abc import Callable
@@ -11,7 +11,6 @@ import pandas as pd
 
 from aisfuel.schemas.settings.track import TrackSettings
 from aisfuel.verification.sea.geodesy import NM_PER_DEG, Bools, Ints, distance_nm
-from aisfuel.verification.track.records import Columns
 from aisfuel.verification.units import DAY_US, HOUR_US, Floats
 
 Joins = Callable[[Ints, Ints], Bools]
@@ -26,6 +25,10 @@ class Fixes(NamedTuple):
     time_us: Ints
     lat: Floats
     lon: Floats
+    sog_kn: Floats
+    credible_draught_m: Floats
+    match_strength: Ints
+    record: Ints
 
 
 def reach_nm(top_speed_kn: Floats, step_us: Ints, settings: TrackSettings) -> Floats:
@@ -36,13 +39,13 @@ def reach_nm(top_speed_kn: Floats, step_us: Ints, settings: TrackSettings) -> Fl
 
 def find_tracklets(fixes: Fixes, top_speed_kn: Floats, settings: TrackSettings) -> Ints:
     """The tracklet of each fix, numbered in the order in which they start."""
-    imo, time_us, lat, lon = fixes
+    imo, time_us, lat, lon = fixes[:4]
     if not len(imo):
         return imo
     step_us = np.diff(time_us)
     longest_us = settings.gap_hours * HOUR_US
     cut = (np.diff(imo) != 0) | (np.diff(time_us // DAY_US) != 0) | (step_us > longest_us)
-    # A fix beside a cut stands alone: if it is wild, its neighbours must not fall with it.
+    # A fix beside a cut is a tracklet of its own, so that it can be rejected by itself.
     cut = cut | np.r_[True, cut[:-1]][: len(cut)] | np.r_[cut[1:], True][: len(cut)]
     group = np.r_[0, np.cumsum(cut)]
 
@@ -51,7 +54,7 @@ def find_tracklets(fixes: Fixes, top_speed_kn: Floats, settings: TrackSettings) 
         near: Bools = distance_nm(lat[i], lon[i], lat[j], lon[j]) <= reach
         return np.where(group[i] == group[j], near, False)
 
-    # The way along a meridian and then a parallel is never the shorter, and needs no sines.
+    # A cheap upper bound on the distance settles most steps.
     at_most_nm = (np.abs(np.diff(lat)) + np.abs(np.diff(lon))) * NM_PER_DEG
     follows = ~cut & (at_most_nm <= reach_nm(top_speed_kn[1:], step_us, settings))
     unsure = np.flatnonzero(~cut & ~follows)
@@ -101,33 +104,41 @@ def _once(values: Ints, among: Ints) -> Bools:
     return once
 
 
-def summarise(records: Columns, draught_m: Floats) -> pd.DataFrame:
+def summarise(fixes: Fixes, tracklet: Ints) -> pd.DataFrame:
     """A row for each tracklet: its size, its first and last fix, and its last credible draught."""
-    rows = np.flatnonzero(records["tracklet"] >= 0)
-    tracklet = records["tracklet"][rows]
+    # A tracklet has several runs of rows if another sender's fixes come in between.
     starts = np.flatnonzero(np.diff(tracklet, prepend=-1))
-    stops, of_run = np.r_[starts, len(rows)][1:], tracklet[starts]
+    stops, of_run = np.r_[starts, len(tracklet)][1:], tracklet[starts]
 
     def greatest(of_each_run: Ints) -> Ints:
         result = np.full(of_run.max(initial=-1) + 1, -1)
         np.maximum.at(result, of_run, of_each_run)
         return result
 
-    first, last = rows[starts[np.unique(of_run, return_index=True)[1]]], greatest(rows[stops - 1])
-    stated = greatest(np.maximum.reduceat(np.where(np.isnan(draught_m)[rows], -1, rows), starts))
+    first, last = starts[np.unique(of_run, return_index=True)[1]], greatest(stops - 1)
+    with_draught = np.where(np.isnan(fixes.credible_draught_m), -1, np.arange(len(tracklet)))
+    stated = greatest(np.maximum.reduceat(with_draught, starts))
     return pd.DataFrame(
         {
-            "imo": records["imo"][first],
-            "tracklet": np.arange(len(first)),
+            "imo": fixes.imo[first],
+            "first_record": fixes.record[first],
             "records": np.bincount(of_run, stops - starts).astype(np.int64),
             "runs": np.bincount(of_run),
-            "trust": greatest(np.maximum.reduceat(records["trust"][rows], starts)),
-            "draught_time_us": records["time_us"][stated],
-            "draught_m": np.where(stated < 0, np.nan, draught_m[stated]),
+            "match_strength": greatest(np.maximum.reduceat(fixes.match_strength, starts)),
+            "draught_time_us": fixes.time_us[stated],
+            "draught_m": np.where(stated < 0, np.nan, fixes.credible_draught_m[stated]),
         }
         | {
-            f"{end}_{name}": records[name][at]
-            for end, at in (("first", first), ("last", last))
+            f"{end}_{name}": getattr(fixes, name)[rows]
+            for end, rows in (("first", first), ("last", last))
             for name in ("time_us", "lat", "lon", "sog_kn")
         }
     )
+
+
+def records_of(fixes: Fixes, tracklet: Ints, wanted: pd.DataFrame) -> pd.DataFrame:
+    """`imo`, `day` and `record` of the fixes in the tracklets whose `first_record` is wanted."""
+    first = np.unique(tracklet, return_index=True)[1]
+    rows = np.isin(fixes.record[first], wanted["first_record"])[tracklet]
+    day = (fixes.time_us[rows] // DAY_US).astype(np.int32)
+    return pd.DataFrame({"imo": fixes.imo[rows], "day": day, "record": fixes.record[rows]})

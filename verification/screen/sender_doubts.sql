@@ -1,13 +1,13 @@
 -- What a verifier must hear about each ship's MMSIs, in the days from $first_day to $last_day.
-WITH seen AS (FROM claims WHERE day BETWEEN $first_day AND $last_day)
+WITH seen AS (FROM sender_days WHERE day BETWEEN $first_day AND $last_day)
 SELECT imo, 'unregistered' AS doubt, mmsi, NULL::BIGINT AS other, sum(records) AS records
 FROM seen
-WHERE basis IN ('named', 'static') AND mmsi > 0
+WHERE rule IN ('named', 'static') AND mmsi > 0
 GROUP BY ALL
 UNION ALL
 SELECT h.imo, 'contested', mmsi, NULL, sum(records)
 FROM seen JOIN held AS h USING (mmsi)
-WHERE basis = 'contested' AND day BETWEEN h.first_day AND h.last_day
+WHERE rule = 'contested' AND day BETWEEN h.first_day AND h.last_day
 GROUP BY ALL
 UNION ALL
 SELECT h.imo, 'other_name', mmsi, n.named, coalesce(any_value(lost.records), 0)
@@ -15,7 +15,7 @@ FROM namings AS n
 JOIN held AS h USING (mmsi)
 LEFT JOIN (
     SELECT mmsi, stated AS named, sum(records) AS records FROM seen
-    WHERE basis IN ('other_ship', 'named', 'registered_and_named')
+    WHERE rule IN ('other_ship', 'named', 'registered_and_named')
     GROUP BY ALL
 ) AS lost USING (mmsi, named)
 WHERE n.named <> h.imo

@@ -8,22 +8,22 @@ import pandas as pd
 
 from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings.track import TrackSettings
+from aisfuel.verification.screen.senders import Span
+from aisfuel.verification.screen.tracklets import chains, reach_nm
 from aisfuel.verification.sea.geodesy import Bools, Ints, distance_nm
-from aisfuel.verification.track.periods import Span
-from aisfuel.verification.track.tracklets import chains, reach_nm
 from aisfuel.verification.units import DAY_US, HOUR_US, Floats
 
 _LOOK_BACK = 1000  # tracklets
-# Hours of track that it takes to be believed, for each hour of sailing that a jump lacks.
-_RELUCTANCE, _SHARED_RELUCTANCE = 4, 100
-_TRIMMED = 2  # fixes beside a single jump that may be the wild ones
+# A jump costs this many hours of records for each hour of sailing that it leaves unexplained.
+JUMP_PENALTY, SHARED_MMSI_JUMP_PENALTY = 4, 100
+_TRIMMED = 2  # fixes beside a single jump that may be dropped to remove it
 _PER_NM = 1e-7  # of two sequences with as many records, the shorter is the likelier
 _SHARED_TURNS = 8  # a track that alternates this often with the kept one is a second sender's
-_PER_TRUST = 100.0  # records of a rival track that one step of trust outweighs
-_ASK = "The ship's logbook positions for those days"
+_PER_MATCH_STRENGTH = 100.0  # one step of match strength outweighs this many times the records
+_REQUEST = "The ship's logbook positions for those days"
 
 
-class _Ship:
+class _ShipTracklets:
     """One ship's tracklets, in the order in which they start."""
 
     def __init__(self, columns: dict[str, np.ndarray], settings: TrackSettings) -> None:
@@ -42,20 +42,20 @@ class _Ship:
         excess_nm = apart_nm - reach_nm(self.top_speed_kn[i], step_us, self.settings)
         return np.where(step_us < 0, np.inf, excess_nm), apart_nm
 
-    def best(self, weight: Floats, reluctance: float) -> Bools:
+    def best_sequence(self, weight: Floats, penalty: float) -> Bools:
         """The heaviest sequence, by dynamic programming.
 
-        A step that cannot be sailed is allowed at a price, so that a fault in the clock or the
-        position, if it lasts, does not cost the ship the half of its year on one side.
+        A step that cannot be sailed is allowed at a price. Otherwise a lasting fault in the clock
+        or the position would discard all records on one side of it.
         """
         per_hour = self.records.sum() / (24 * len(np.unique(self.first_us // DAY_US)))
         step_excess_nm, step_nm = self.excess_nm(self.steps, self.steps + 1)
 
         def price(excess_nm: Floats) -> Floats:
-            hours = self.settings.jump_hours + reluctance * excess_nm / self.top_speed_kn[0]
+            hours = self.settings.jump_hours + penalty * excess_nm / self.top_speed_kn[0]
             return np.where(excess_nm > 0, np.maximum(per_hour * hours, _TRIMMED + 0.5), 0)
 
-        # Giving up records until the far side is in reach makes a jump no cheaper.
+        # Dropping records until the far side comes within reach must cost as much as the jump.
         step_price = np.nan_to_num(price(step_excess_nm), posinf=0)
         parted = ~self.joins(self.steps, self.steps + 1)
         run, run_end_price = np.r_[0, np.cumsum(parted)], np.r_[step_price[parted], 0]
@@ -88,7 +88,7 @@ class _Ship:
         soon: Bools = self.first_us[j] - self.last_us[i] <= self.settings.gap_hours * HOUR_US
         return soon & (self.excess_nm(i, j)[0] <= 0)
 
-    def shared(self, kept: Bools) -> bool:
+    def has_second_sender(self, kept: Bools) -> bool:
         """Whether the other tracklets make a track of their own, which alternates with this."""
         lost, runs = np.flatnonzero(~kept), self.columns["runs"][~kept]
         kept_until_us = np.maximum.accumulate(np.where(kept, self.last_us, 0))
@@ -96,23 +96,23 @@ class _Ship:
         resumed = self.joins(a, b) & (kept_until_us[b] > self.last_us[a])
         return bool((runs - 1).sum() + resumed.sum() >= _SHARED_TURNS)
 
-    def track(self) -> Bools:
-        kept = self.best(self.records.astype(float), _RELUCTANCE)
-        if not self.shared(kept):
+    def choose(self) -> Bools:
+        kept = self.best_sequence(self.records.astype(float), JUMP_PENALTY)
+        if not self.has_second_sender(kept):
             return kept
-        # With two senders, static data decide before numbers, and a jump is a change of ship.
+        # With two senders the one that states the ship's IMO number wins, then the busier one.
         joined = self.joins(self.steps, self.steps + 1)
-        thread = chains(joined, ~joined, self.joins)
-        records = np.bincount(thread, self.records)
-        trust = np.zeros(len(records))
-        np.maximum.at(trust, thread, self.columns["trust"])
-        behind = np.maximum(trust[records > _TRIMMED].max(initial=0) - trust, 0)
-        weight = self.records / _PER_TRUST ** behind[thread]
-        kept = self.best(weight, _SHARED_RELUCTANCE)
-        # Nor may the track borrow from the other ship to bridge a gap of its own.
-        lost = np.bincount(thread, self.records * kept) < records / 2
+        sender = chains(joined, ~joined, self.joins)
+        records = np.bincount(sender, self.records)
+        strength = np.zeros(len(records))
+        np.maximum.at(strength, sender, self.columns["match_strength"])
+        behind = np.maximum(strength[records > _TRIMMED].max(initial=0) - strength, 0)
+        weight = self.records / _PER_MATCH_STRENGTH ** behind[sender]
+        kept = self.best_sequence(weight, SHARED_MMSI_JUMP_PENALTY)
+        # Choose again without the other sender, so that its fixes cannot fill this ship's gaps.
+        lost = np.bincount(sender, self.records * kept) < records / 2
         return (
-            self.best(np.where(lost[thread], -np.inf, weight), _SHARED_RELUCTANCE)
+            self.best_sequence(np.where(lost[sender], -np.inf, weight), SHARED_MMSI_JUMP_PENALTY)
             if (~lost).any()
             else kept
         )
@@ -124,16 +124,16 @@ def choose_tracks(
     """Which tracklets are kept. They are in order of ship and start, with `top_speed_kn`."""
     columns = {name: tracklets[name].to_numpy() for name in tracklets.columns}
     imo, kept, findings = columns["imo"], np.ones(len(tracklets), dtype=bool), []
-    conflicts = ~_Ship(columns, settings).follows & (imo[1:] == imo[:-1])
+    conflicts = ~_ShipTracklets(columns, settings).follows & (imo[1:] == imo[:-1])
     for number in np.unique(imo[1:][conflicts]).tolist():
         rows = slice(*np.searchsorted(imo, [number, number + 1]))
-        ship = _Ship({name: values[rows] for name, values in columns.items()}, settings)
-        kept[rows] = ship.track()
+        ship = _ShipTracklets({name: values[rows] for name, values in columns.items()}, settings)
+        kept[rows] = ship.choose()
         findings += _findings(number, ship, kept[rows], span)
     return kept, findings
 
 
-def _findings(imo: int, ship: _Ship, kept: Bools, span: Span) -> list[Finding]:
+def _findings(imo: int, ship: _ShipTracklets, kept: Bools, span: Span) -> list[Finding]:
     day = ship.first_us // DAY_US
     counted = (day >= span.first_day) & (day <= span.last_day)
     lost, findings = ~kept & counted, []
@@ -141,18 +141,18 @@ def _findings(imo: int, ship: _Ship, kept: Bools, span: Span) -> list[Finding]:
     if lost.any():
         first, last = (_day(number) for number in day[lost][[0, -1]])
         what = f"{ship.records[lost].sum():,} records from {first} to {last}"
-        if ship.shared(~lost):
+        if ship.has_second_sender(~lost):
             message = (
                 f"Two tracks run side by side under this ship's identity. The one that its static "
                 f"data name was kept, or else the one with more records; {what} were set aside."
             )
-            findings.append(Finding(imo, "shared_mmsi", "note", message, _ASK))
+            findings.append(Finding(imo, "shared_mmsi", "note", message, _REQUEST))
         elif hours > ship.settings.gap_hours:
             message = (
                 f"{what}, {hours:,.0f} h of track, lie out of reach of the rest and were set "
                 "aside. They may be another ship's, or the work of GNSS interference."
             )
-            findings.append(Finding(imo, "track_set_aside", "note", message, _ASK))
+            findings.append(Finding(imo, "track_set_aside", "note", message, _REQUEST))
     order = np.flatnonzero(kept)
     excess_nm, apart_nm = ship.excess_nm(order[:-1], order[1:])
     if (jumps := np.flatnonzero((excess_nm > 0) & counted[order[1:]])).size:
@@ -162,7 +162,7 @@ def _findings(imo: int, ship: _Ship, kept: Bools, span: Span) -> list[Finding]:
             f"is {apart_nm[worst]:,.1f} nm, on {_day(day[order[worst + 1]])}). Both sides were "
             "kept. The jump itself adds no distance and no fuel."
         )
-        findings.append(Finding(imo, "track_broken", "note", message, _ASK))
+        findings.append(Finding(imo, "track_broken", "note", message, _REQUEST))
     return findings
 
 

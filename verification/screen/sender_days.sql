@@ -4,10 +4,10 @@ CREATE MACRO is_imo(n) AS n BETWEEN 1000000 AND 9999999 AND n % 10 = (
     + 4 * (n // 1000 % 10) + 3 * (n // 100 % 10) + 2 * (n // 10 % 10)
 ) % 10;
 
--- A number that fails its check digit is a slip of the crew's, and names no ship.
+-- A number that fails its check digit is a typing error, and names no ship.
 CREATE VIEW days AS
 SELECT
-    file_index::INTEGER AS source, mmsi, imo AS stated, day - DATE '1970-01-01' AS day, records,
+    file_index::INTEGER AS file_index, mmsi, imo AS stated, day - DATE '1970-01-01' AS day, records,
     CASE WHEN is_imo(imo) OR imo IN (FROM fleet) THEN imo END AS named
 FROM {days}
 WHERE day BETWEEN DATE '1970-01-01' + {first_day} AND DATE '1970-01-01' + {last_day};
@@ -28,7 +28,7 @@ FROM days
 WHERE named IN (FROM fleet)
     OR mmsi IN (SELECT mmsi FROM held UNION SELECT mmsi FROM names WHERE named IN (FROM fleet));
 
-CREATE TABLE claims AS
+CREATE TABLE sender_days AS
 WITH latest AS (
     -- The ship that an MMSI named last; its first naming also stands for the time before.
     SELECT
@@ -40,7 +40,7 @@ WITH latest AS (
 ),
 facts AS (
     SELECT
-        s.source, s.mmsi, s.stated, s.day, s.records, s.named,
+        s.file_index, s.mmsi, s.stated, s.day, s.records, s.named,
         s.named IN (FROM fleet) AS names_ours,
         any_value(l.named) AS last_named,
         count(DISTINCT h.imo) AS holders,
@@ -65,18 +65,18 @@ settled AS (
         WHEN holders = 1 OR (holder_last_named AND named IS NULL) THEN 'registered'
         WHEN holders > 1 THEN 'contested'
         WHEN named IS NULL AND last_named IN (FROM fleet) AND NOT register_dates_it THEN 'static'
-    END AS basis
+    END AS rule
     FROM facts
 )
 SELECT
-    source, mmsi, stated, day, records, basis,
+    file_index, mmsi, stated, day, records, rule,
     CASE
         WHEN names_ours THEN named
-        WHEN basis = 'static' OR (basis = 'registered' AND holders > 1) THEN last_named
-        WHEN basis IN ('registered', 'misnamed') THEN holder
+        WHEN rule = 'static' OR (rule = 'registered' AND holders > 1) THEN last_named
+        WHEN rule IN ('registered', 'misnamed') THEN holder
     END AS imo,
     -- Decides between two tracks that both claim to be the ship.
-    (list_position(['misnamed', 'static', 'named', 'registered', 'registered_and_named'], basis)
-        - 1)::TINYINT AS trust
+    (list_position(['misnamed', 'static', 'named', 'registered', 'registered_and_named'], rule)
+        - 1)::TINYINT AS match_strength
 FROM settled
-WHERE basis IS NOT NULL;
+WHERE rule IS NOT NULL;

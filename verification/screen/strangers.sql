@@ -1,7 +1,7 @@
 -- Senders in the days from $first_day to $last_day whose records belong to no ship of the fleet.
 SELECT mmsi, CASE WHEN mmsi IS NULL THEN stated END AS stated, sum(records) AS records
 FROM days AS d
-ANTI JOIN (FROM claims WHERE imo IS NOT NULL) AS c
+ANTI JOIN (FROM sender_days WHERE imo IS NOT NULL) AS c
     ON d.day = c.day AND d.mmsi IS NOT DISTINCT FROM c.mmsi
     AND d.stated IS NOT DISTINCT FROM c.stated
 WHERE day BETWEEN $first_day AND $last_day

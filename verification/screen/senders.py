@@ -1,4 +1,4 @@
-"""Which AIS records are whose. Settled a day at a time, from the files' indexes alone."""
+"""Which ship each AIS sender is, day by day. Reads only the files' counts of records by day."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,25 +7,32 @@ from typing import NamedTuple
 import pandas as pd
 
 from aisfuel.schemas.findings import Finding, Problem
+from aisfuel.verification.ingest.ais.encoding import IMO_DIGITS
 from aisfuel.verification.sql import Connection, parquet, script
-from aisfuel.verification.track.periods import Span
 
 _NEIGHBOUR_DAYS = 2  # days with records that are borrowed from each neighbouring year
 _LISTED = 10
-_ASK = "The ship's radio licence, with each MMSI that it held and the dates"
+_REQUEST = "The ship's radio licence, with each MMSI that it held and the dates"
 
 
-class Identity(NamedTuple):
-    claims: pd.DataFrame
-    """A sender's day in a file (`source`, `mmsi`, `stated`, `day`, `records`), `imo`, `trust`."""
+class Span(NamedTuple):
+    """The days whose records a run counts, numbered from 1970. Both are included."""
+
+    first_day: int
+    last_day: int
+
+
+class Matching(NamedTuple):
+    sender_days: pd.DataFrame
+    """`file_index`, `sender`, `day` and `records`, with the ship's `imo` and `match_strength`."""
     findings: list[Finding]
     problems: list[Problem]
 
 
-def identify(
+def match_senders(
     con: Connection, folders: Sequence[Path], ships: pd.DataFrame, mmsis: pd.DataFrame, span: Span
-) -> Identity:
-    """Match the senders in the ingested `folders` to ships. A `source` is an index in `folders`."""
+) -> Matching:
+    """Match the senders in the ingested `folders` to ships. `file_index` counts the folders."""
     con.register("ships", ships[["imo"]])
     con.register("mmsis", mmsis)
     con.execute(
@@ -42,34 +49,36 @@ def identify(
         for name in ("days", "statics")
     )
     con.execute(
-        script(__file__, "identity").format(
+        script(__file__, "sender_days").format(
             days=days, statics=statics, first_day=span.first_day - 366, last_day=span.last_day + 366
         )
     )
     within = span._asdict()
-    claims = con.execute(
-        f"""SELECT * EXCLUDE (basis) FROM claims WHERE imo IS NOT NULL
+    sender_days = con.execute(
+        f"""SELECT file_index, day, records, imo, match_strength,
+            coalesce(mmsi, 0) * {IMO_DIGITS} + coalesce(stated, 0) AS sender
+        FROM sender_days WHERE imo IS NOT NULL
         QUALIFY day BETWEEN $first_day AND $last_day OR {_NEIGHBOUR_DAYS} >= dense_rank() OVER (
             PARTITION BY imo, day < $first_day, day > $last_day ORDER BY abs(day - $first_day)
         )
-        ORDER BY imo, day, mmsi, stated, source""",
+        ORDER BY imo, day, sender, file_index""",
         within,
     ).df()
     held: dict[int, list[int]] = {imo: [] for imo in ships["imo"].tolist()}
     for imo, mmsi in con.sql("SELECT DISTINCT imo, mmsi FROM held ORDER BY ALL").fetchall():
         held[imo].append(mmsi)
-    doubts = con.execute(script(__file__, "identity_doubts"), within).fetchall()
-    strangers = con.execute(script(__file__, "identity_strangers"), within).fetchall()
-    heard = set(claims["imo"][claims["day"].between(*span)])
-    return Identity(
-        claims.astype({"mmsi": "Int64", "stated": "Int64"}),
-        [_doubt(bool(held[row[0]]), *row) for row in doubts]
-        + [_unheard(imo, held[imo]) for imo in held if imo not in heard],
-        [_unmatched(strangers)] if strangers else [],
+    doubts = con.execute(script(__file__, "sender_doubts"), within).fetchall()
+    strangers = con.execute(script(__file__, "strangers"), within).fetchall()
+    heard = set(sender_days["imo"][sender_days["day"].between(*span)])
+    return Matching(
+        sender_days,
+        [_identity_finding(bool(held[row[0]]), *row) for row in doubts]
+        + [_no_ais_finding(imo, held[imo]) for imo in held if imo not in heard],
+        [_unmatched_problem(strangers)] if strangers else [],
     )
 
 
-def _doubt(
+def _identity_finding(
     has_mmsi: bool, imo: int, doubt: str, mmsi: int, other: int | None, records: int
 ) -> Finding:
     if doubt == "unregistered":
@@ -78,7 +87,7 @@ def _doubt(
             f"{records:,} records of MMSI {mmsi} were taken as this ship's, because their static "
             f"data state its IMO number. The register {lack}."
         )
-        return Finding(imo, "mmsi_from_ais", "note", message, _ASK if has_mmsi else None)
+        return Finding(imo, "mmsi_from_ais", "note", message, _REQUEST if has_mmsi else None)
     if doubt == "contested":
         message = (
             f"The register gives MMSI {mmsi} to another ship as well, and no static data tell "
@@ -91,20 +100,20 @@ def _doubt(
             f"The static data of MMSI {mmsi} state IMO {other}. Its records were taken as this "
             "ship's, as the register says; they may be another ship's."
         )
-    return Finding(imo, "shared_mmsi", "note", message, _ASK)
+    return Finding(imo, "shared_mmsi", "note", message, _REQUEST)
 
 
-def _unheard(imo: int, mmsis: list[int]) -> Finding:
+def _no_ais_finding(imo: int, mmsis: list[int]) -> Finding:
     sought = (
         f"has its MMSI ({', '.join(map(str, mmsis))}) on a day that it held it"
         if mmsis
         else "has an MMSI for it, and the register gives none"
     )
     message = f"No AIS record of the year states the ship's IMO number or {sought}."
-    return Finding(imo, "no_ais", "note", message, _ASK)
+    return Finding(imo, "no_ais", "note", message, _REQUEST)
 
 
-def _unmatched(senders: list[tuple[int | None, int | None, int]]) -> Problem:
+def _unmatched_problem(senders: list[tuple[int | None, int | None, int]]) -> Problem:
     names = [
         f"{f'IMO {imo}' if mmsi is None else f'MMSI {mmsi}'} ({records:,})"
         for mmsi, imo, records in senders[:_LISTED]

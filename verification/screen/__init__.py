@@ -1,0 +1,1 @@
+"""Whose each AIS record is, and whether it can be believed."""
