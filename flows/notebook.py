@@ -9,7 +9,7 @@ from aisfuel.flows.settings import load_settings
 from aisfuel.verification.ingest.ais import clean_rows
 from aisfuel.verification.pipeline import job
 from aisfuel.verification.pipeline.runner import Threads, workers
-from aisfuel.verification.store.query import answering
+from aisfuel.verification.store.query import open_query
 
 
 def verify(
@@ -27,7 +27,7 @@ def verify(
 
 def query(sql: str, store: str | Path = "store", *, run_id: str | None = None) -> pd.DataFrame:
     """The rows of read-only SQL over each year's current run, or over the run `run_id`."""
-    with answering(Path(store), sql, run_id) as result:
+    with open_query(Path(store), sql, run_id) as result:
         return result.df()
 
 
