@@ -10,7 +10,7 @@ import typst
 
 from aisfuel.schemas.settings.report import ReportSettings
 from aisfuel.verification.report import write
-from aisfuel.verification.report.documents.letters import statement_of_compliance
+from aisfuel.verification.report.documents.statements import statement_of_compliance
 from aisfuel.verification.report.render import pdf, xlsx
 from aisfuel.verification.report.render.html import write_html
 from aisfuel.verification.report.results import current_run_id, open_run, read_ships
@@ -160,7 +160,8 @@ def test_without_fonts_nordic_prints_and_korean_names_the_font(
 def test_letters_go_to_ships_under_review_and_do_not_accuse(folder, cli, pdf_text):
     cli("report", "--format", "letter")
     letters = {int(p.name[:7]): pdf_text(p) for p in folder.glob("reports/ships/*-letter.pdf")}
-    assert set(letters) == {SCRIPT, TYPST}
+    assert set(letters) == {SCRIPT, TYPST, NORDIC}
+    assert "no record of" in letters.pop(NORDIC)
     for imo, text in letters.items():
         assert "DRAFT" in text and f"To: {NAMES[imo]}" in text
         assert "Bunker delivery notes" in text and "no finding that the report is wrong" in text
@@ -169,8 +170,6 @@ def test_letters_go_to_ships_under_review_and_do_not_accuse(folder, cli, pdf_tex
 
     status, _, err = cli("report", FORMULA, "--format", "letter")
     assert status == 2 and "nothing to ask" in err
-    cli("report", NORDIC, "--format", "letter")
-    assert "no record of" in pdf_text(folder / f"reports/ships/{NORDIC}-2025-letter.pdf")
 
 
 def test_pages_can_be_limited_to_ships_under_review(folder, cli):

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields
 from datetime import date
 
-from aisfuel.schemas.reported import FUEL_PARTS, FUEL_TOTALS
+from aisfuel.schemas.reported import FUEL_PARTS, FUEL_TOTALS, REPORTED, SOURCE
+from aisfuel.verification.cases.differences import given
 from aisfuel.verification.report.results import Row, ShipYear, rows
 from aisfuel.verification.report.terms import last_instant
-from aisfuel.verification.sql import Connection
+from aisfuel.verification.sql import Connection, script
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -30,9 +31,17 @@ _OF_THE_CHECK = (
     *("required_cii", "reported_cii", "reported_rating"),
     *("verdict", "decision", "decision_stale"),
 )
+_FIRST_COLUMNS = ("imo", "start_date", "end_date", *_OF_THE_SHIP, *_OF_THE_REPORT, *_OF_THE_CHECK)
+# Programs read those by position, so later columns follow them.
+_LATER_COLUMNS = (
+    "name",
+    *(c for c in REPORTED.columns if c not in (*_FIRST_COLUMNS, *SOURCE, "start_time", "end_time")),
+    *("cii_type", "cii_unit", "corrected_cii", "corrected_rating", "fossil_cii", "fossil_rating"),
+    *("statement_number", "statement_date", "corrective_plan"),
+)
 
 
-def as_csv(names: Sequence[str], records: Iterable[Row]) -> str:
+def as_csv(names: Sequence[str], records: Iterable[Row], *, bom: bool = False) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
 
     def cell(value: object) -> object:
@@ -42,29 +51,32 @@ def as_csv(names: Sequence[str], records: Iterable[Row]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(names)
-    writer.writerows([cell(record[name]) for name in names] for record in records)
-    return text.getvalue()
+    writer.writerows([cell(record.get(name)) for name in names] for record in records)
+    return "\N{BYTE ORDER MARK}" * bom + text.getvalue()
 
 
-def appendix_ix(con: Connection, verdicts: Sequence[Row]) -> str:
-    """A row for each report of these ships. A particular that the run assumed is left blank."""
+def appendix_ix(
+    con: Connection, verdicts: Sequence[Row], *, issued_only: bool = False, bom: bool = False
+) -> str:
+    """A row for each report of these ships. A particular that the run assumed is left blank.
+
+    With `issued_only`, a report is left out unless a Statement for it stands and is not stale.
+    """
     checks = {verdict["imo"]: verdict for verdict in verdicts}
     ships = {ship["imo"]: ship for ship in rows(con, "FROM ships")}
     for imo, field in con.execute("SELECT imo, field FROM assumptions").fetchall():
         ships[imo][field] = None
-    records = [
-        checks[report["imo"]]
-        | ships[report["imo"]]
-        | report
-        | {
-            "start_date": f"{report['start_time']:%d/%m/%Y}",
-            "end_date": f"{last_instant(report['end_time']):%d/%m/%Y}",
-        }
-        for report in rows(con, "FROM reported ORDER BY imo, start_time")
-        if report["imo"] in checks
-    ]
-    names = ["imo", "start_date", "end_date", *_OF_THE_SHIP, *_OF_THE_REPORT, *_OF_THE_CHECK]
-    return as_csv(names, records)
+    records = {}
+    for report in rows(con, script(__file__, "appendix_ix")):
+        if (imo := report["imo"]) in checks and (report["is_issued"] or not issued_only):
+            record = ships[imo] | checks[imo] | {c: ships[imo][c] for c in _OF_THE_SHIP} | report
+            record["company"] = report["company"] or ships[imo]["company"]
+            record["start_date"] = f"{report['start_time']:%d/%m/%Y}"
+            record["end_date"] = f"{last_instant(report['end_time']):%d/%m/%Y}"
+            for column in ("filed_date", "statement_date"):
+                record[column] = report[column] and f"{report[column]:%d/%m/%Y}"
+            records[imo, *given(report).items()] = record  # a report that is given twice is one
+    return as_csv([*_FIRST_COLUMNS, *_LATER_COLUMNS], records.values(), bom=bom)
 
 
 def ship_json(ship: ShipYear) -> str:

@@ -1,16 +1,20 @@
 """`aisfuel report`: reports and drafts from the store."""
 
-import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from datetime import date
 
-from aisfuel.flows.cli.options import add_store_option, store_path
+from aisfuel.flows.cli.cases.common import add_places, imo_number, settings_and_out
+from aisfuel.flows.cli.options import store_path
+from aisfuel.verification.errors import InputError
 
-if TYPE_CHECKING:
-    from aisfuel.schemas.settings import Settings
+__all__ = ["add_places", "configure", "imo_number", "main", "settings_and_out"]
 
 FORMATS = ("html", "pdf", "json", "letter", "statement", "appendix-ix")
+_FORMATS_OF = {
+    "by_company": ("letter",),
+    "reply_by": ("letter",),
+    "issued": ("appendix-ix", "statement"),
+}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -24,6 +28,15 @@ def configure(parser: ArgumentParser) -> None:
         help="the report as html (default), pdf or json; a draft letter of inquiry; "
         "a draft Statement of Compliance; or the Appendix IX data as CSV",
     )
+    parser.add_argument("--by-company", action="store_true", help="one letter to each company")
+    parser.add_argument(
+        "--reply-by", type=_day, metavar="DATE", help="the letters' day to answer by"
+    )
+    parser.add_argument(
+        "--issued",
+        action="store_true",
+        help="the Appendix IX data of the issued ships only, or copies of the issued Statements",
+    )
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--year", type=int, help="default: the ship's latest")
     which.add_argument("--run", metavar="RUN_ID", help="a trial or a past run")
@@ -31,37 +44,25 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> None:
-    from aisfuel.verification.report.request import write_reports
+    from aisfuel.verification.report.request import Options, write_reports
     from aisfuel.verification.report.results import current_run_id
 
+    for option, formats in _FORMATS_OF.items():
+        if getattr(args, option) and args.format not in formats:
+            flag = option.replace("_", "-")
+            raise InputError(f"--{flag} goes with --format {' or '.join(formats)}.")
+    if args.issued and args.run:
+        raise InputError("--issued is for a year's current run. Give --year in place of --run.")
     store = store_path(args)
     run_id = args.run or current_run_id(store, args.imos, args.year)
     settings, out = settings_and_out(store, run_id, args.out)
-    for path in write_reports(store, run_id, args.imos, args.format, out, settings):
+    options = Options(args.by_company, args.reply_by, args.issued)
+    for path in write_reports(store, run_id, args.imos, args.format, out, settings, options):
         print(path)
 
 
-def imo_number(text: str) -> int:
-    if match := re.fullmatch(r"(?:IMO ?)?([0-9]{1,12})", text.strip(), re.IGNORECASE):
-        return int(match[1])
-    raise ArgumentTypeError(f"{text!r} is not an IMO number, such as 9074729")
-
-
-def add_places(parser: ArgumentParser) -> None:
-    add_store_option(parser)
-    parser.add_argument("--out", type=Path, help="the reports' folder (default: the run's)")
-
-
-def settings_and_out(store: Path, run_id: str, out: Path | None) -> tuple["Settings", Path]:
-    """Today's settings of the run's folder, and where its reports go."""
-    from aisfuel.flows.settings import load_settings
-    from aisfuel.verification.store.layout import Store
-    from aisfuel.verification.store.runs import all_runs, find_run
-
-    opened = Store.open(store)
-    run = find_run(all_runs(opened), run_id)
-    folder = (opened.root / run.folder).resolve()
-    settings = load_settings(folder, out=out)
-    written = folder / (run.settings["run"]["out"] or "reports")
-    # A store that was moved without its reports must not scatter files near its new place.
-    return settings, settings.run.out or (written if written.is_dir() else Path("reports"))
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a date, such as 2027-04-30") from None

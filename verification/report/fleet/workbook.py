@@ -2,11 +2,15 @@
 
 from pathlib import Path
 
+from aisfuel.schemas.cases import DECISIONS
 from aisfuel.schemas.findings import ASSUMPTIONS, FINDINGS, PROBLEMS
-from aisfuel.schemas.runs import DECISIONS, INPUTS
+from aisfuel.schemas.register import SHIP_TYPES
+from aisfuel.schemas.runs import INPUTS
 from aisfuel.schemas.table import Table, units
 from aisfuel.schemas.track import VOYAGES
 from aisfuel.schemas.verdicts import VERDICTS
+from aisfuel.verification.cases import decisions
+from aisfuel.verification.report import terms
 from aisfuel.verification.report.render.xlsx import Column, Sheet, write_xlsx
 from aisfuel.verification.report.results import fleet_query
 from aisfuel.verification.sql import Connection, script
@@ -15,6 +19,25 @@ _WIDTHS = dict.fromkeys(("summary", "message", "request", "basis", "reason", "me
 _WIDTHS |= dict.fromkeys(("path", "sha256"), 66)
 _WIDTHS |= dict.fromkeys(("name", "code", "from_port", "to_port", "field", "column", "run_id"), 26)
 _SHARES = ("coverage", "kept_share", "fleet_offset")
+
+# Tints of the pages' colours, on which black text can be read.
+_TINTS = {"red": "#f4c7ab", "orange": "#fbe7b2", "grey": "#e1e5e9", "green": "#bfe8da"}
+_VERDICT_FILLS = {look.name: _TINTS[look.colour] for look in terms.VERDICTS.values()}
+_OVERVIEW = (
+    Column("rank", "BIGINT", "Rank", 8, "General"),
+    Column("imo", "BIGINT", "IMO number", 14, "General"),
+    Column("name", "VARCHAR", "Ship", 24, "General"),
+    Column("company", "VARCHAR", "Company", 26, "General"),
+    Column("ship_type", "VARCHAR", "Type", 18, "General"),
+    Column("verdict", "VARCHAR", "Verdict", 16, "General", _VERDICT_FILLS),
+    Column("reported_fuel_t", "DOUBLE", "Fuel reported, t", 18, "#,##0"),
+    Column("expected_fuel_t", "DOUBLE", "Fuel expected, t", 18, "#,##0"),
+    Column("difference", "DOUBLE", "Difference", 13, "+0%;-0%;0%"),
+    Column("coverage", "DOUBLE", "AIS coverage", 15, "0%"),
+    Column("rating", "VARCHAR", "CII rating", 12, "General"),
+    Column("decision", "VARCHAR", "Decision", 30, "General"),
+    Column("summary", "VARCHAR", "Main reason", 120, "General"),
+)
 
 
 def write_workbook(con: Connection, path: Path) -> None:
@@ -34,7 +57,16 @@ def write_workbook(con: Connection, path: Path) -> None:
         for entry in _glossary(sheet, schema)
     ]
     sheets.append(_sheet(con, "columns", "SELECT unnest(?, recursive := true)", {}, glossary))
-    write_xlsx(con, sheets, path)
+    # It comes last, since programs find the others by their position.
+    write_xlsx(con, [*sheets, _overview(con)], path, active="Overview")
+
+
+def _overview(con: Connection) -> Sheet:
+    words = {code: terms.spelt(code) for code in (*SHIP_TYPES, *decisions.DECISIONS)}
+    words |= {code: look.name for code, look in terms.VERDICTS.items()}
+    query = f"CREATE OR REPLACE TEMP TABLE overview_sheet AS {script(__file__, 'overview')}"
+    con.execute(query, {"codes": list(words), "words": list(words.values())})
+    return Sheet("overview_sheet", "Overview", _OVERVIEW, frozen_columns=3)
 
 
 def _by_rank(view: str) -> str:

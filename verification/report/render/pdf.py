@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 
 import typst
 
+from aisfuel.verification.errors import InputError
 from aisfuel.verification.report.render.blocks import (
     COLOURS,
     Block,
@@ -21,7 +23,7 @@ from aisfuel.verification.report.render.blocks import (
 )
 from aisfuel.verification.report.render.html import TEMPLATES, render
 from aisfuel.verification.report.render.plots import chart_svg
-from aisfuel.verification.store.layout import write_atomically
+from aisfuel.verification.store.atomic import write_atomically
 
 log = logging.getLogger(__name__)
 
@@ -29,8 +31,56 @@ log = logging.getLogger(__name__)
 _UNPRINTABLE = re.compile(r"[\0-\t\v-\x1f\x7f-\x9f\ufeff\ufffe\uffff\u202a-\u202e\u2066-\u2069]")
 
 
+_MISSING_FONT = (
+    "has characters that no installed font can print. For Korean, Chinese and Japanese install "
+    "Noto Sans CJK (Debian and Ubuntu: fonts-noto-cjk), for other scripts their Noto Sans "
+    "(fonts-noto-core); then write it again."
+)
+
+
 def write_pdf(document: Document, path: Path) -> Path:
-    """Logs a warning that names a font to install, if the machine's fonts lack a character."""
+    """A report, in small type. Logs a font to install, if the machine's lack a character."""
+    return write_atomically(path, _archival(_compiler(document), str(path), must_print=False))
+
+
+def letter_pdf(
+    document: Document,
+    logo: Path | None = None,
+    keywords: Sequence[str] = (),
+    *,
+    must_print: bool = False,
+) -> bytes:
+    """A letter or a Statement. With `must_print`, a character that no font has is an error."""
+    remedy = "Give `logo` under [report] a PNG, JPEG or SVG file."
+    if logo and not logo.is_file():
+        raise InputError(f"the logo {logo} is not there. {remedy}")
+    compiler = _compiler(
+        document, logo.read_bytes() if logo else b"", letter=True, keywords=keywords
+    )
+    try:
+        return _archival(compiler, f"“{document.title}”", must_print=must_print)
+    except typst.TypstError as error:
+        if not logo:
+            raise
+        raise InputError(f"the logo {logo} cannot be read ({error.message}). {remedy}") from None
+
+
+def stamped(pdf: bytes, notice: str, keyword: str) -> bytes:
+    """The same pages, each with `notice` across its top. Raises ValueError for a damaged file."""
+    if not (pages := max(map(int, re.findall(rb"/Count (\d+)", _page_trees(pdf))), default=0)):
+        raise ValueError("its pages cannot be counted")
+    stamp = {"notice": notice, "keyword": keyword, "pages": pages}
+    try:
+        return _compiled(_template("stamped.typ", stamp, pdf))
+    except typst.TypstError as error:
+        raise ValueError(error.message) from None
+
+
+def _page_trees(pdf: bytes) -> bytes:
+    return b"".join(re.findall(rb"/Type ?/Pages\b[^>]*", pdf))
+
+
+def _compiler(document: Document, logo: bytes = b"", **layout: object) -> typst.Compiler:
     content = {
         "title": document.title,
         "subtitle": document.subtitle,
@@ -45,25 +95,33 @@ def write_pdf(document: Document, path: Path) -> Path:
             for section in document.sections
         ],
     }
-    compiler = typst.Compiler(
-        TEMPLATES / "document.typ",
-        font_paths=_fonts(),
-        sys_inputs={"document": json.dumps(_printable(content))},
-    )
+    plain = {"letter": document.draft, "keywords": ()}
+    return _template("document.typ", content | plain | layout, logo)
+
+
+def _template(name: str, content: object, image: bytes) -> typst.Compiler:
+    """Inputs are strings, so the image goes in as a JSON list of its bytes."""
+    inputs = {"document": json.dumps(_printable(content)), "image": json.dumps(list(image))}
+    return typst.Compiler(TEMPLATES / name, font_paths=_fonts(), sys_inputs=inputs)
+
+
+def _archival(compiler: typst.Compiler, name: str, *, must_print: bool) -> bytes:
+    """PDF/A refuses a character with no glyph; a plain PDF prints a box."""
     try:
-        pdf = compiler.compile(pdf_standards="a-2b")  # which refuses a character with no glyph
+        return _compiled(compiler, pdf_standards="a-2b")
     except typst.TypstError as error:
         if "PDF/A" not in error.message:
             raise
-        log.warning(
-            "%s has characters that no installed font can print. For Korean, Chinese and Japanese "
-            "install Noto Sans CJK (Debian and Ubuntu: fonts-noto-cjk), for other scripts their "
-            "Noto Sans (fonts-noto-core); then write it again.",
-            path,
-        )
-        pdf = compiler.compile()
+        if must_print:
+            raise InputError(f"{name} {_MISSING_FONT}") from None
+    log.warning("%s %s", name, _MISSING_FONT)
+    return _compiled(compiler)
+
+
+def _compiled(compiler: typst.Compiler, **options: Any) -> bytes:
+    pdf = compiler.compile(**options)
     assert isinstance(pdf, bytes)
-    return write_atomically(path, pdf)
+    return pdf
 
 
 @cache

@@ -1,17 +1,18 @@
 // Sets the blocks of blocks.py. The document arrives as JSON, and its strings are shown as they are.
 #let doc = json(bytes(sys.inputs.document))
+#let logo = bytes(json(bytes(sys.inputs.image)))
 #let (ink, soft, rule, wash) = ("#1c2733", "#566370", "#d9dfe5", "#f4f6f8").map(rgb)
-#let margin = if doc.draft { 22mm } else { 16mm }
+#let margin = if doc.letter { 22mm } else { 16mm }
 #let tone(name) = rgb(doc.colours.at(name))
 #let small = text.with(size: 7.5pt, fill: soft)
 #let captioned(words) = if words != "" { block(sticky: true, below: 4pt, strong(words)) }
 
-#set document(title: if doc.draft { "DRAFT: " } + doc.title + " · " + doc.subtitle)
+#set document(title: if doc.draft { "DRAFT: " } + doc.title + " · " + doc.subtitle, keywords: doc.keywords)
 #set text(
   font: ("Liberation Sans", "Arial", "DejaVu Sans", "Noto Sans CJK KR", "Malgun Gothic", "Apple SD Gothic Neo"),
-  size: if doc.draft { 10pt } else { 8.5pt }, fill: ink, lang: "en",
+  size: if doc.letter { 10pt } else { 8.5pt }, fill: ink, lang: "en",
 )
-#set par(spacing: if doc.draft { 1.5em } else { 1em })
+#set par(spacing: if doc.letter { 1.5em } else { 1em })
 #set page(
   paper: "a4",
   margin: (x: margin, y: 18mm),
@@ -90,6 +91,7 @@
   block(width: 100%, inset: 6pt, below: 16pt, stroke: 1.5pt + tone("red"),
     align(center, text(fill: rgb("#a03f00"), strong("DRAFT: not valid until checked and signed"))))
 }
+#if logo.len() > 0 { block(below: 14pt, image(logo, height: 18mm)) }
 #block(below: 9pt, text(18pt, strong(doc.title)))
 #block(below: 12pt, text(10pt, fill: soft, doc.subtitle))
 #for section in doc.sections {
