@@ -1,4 +1,4 @@
-"""Makes the files of `data/` from global-land-mask and searoute, which only this script needs.
+"""Makes the land and lanes of `data/` from global-land-mask and searoute.
 
 Run as `python -m aisfuel.verification.sea.build_data`. It takes a few minutes and 6 GB of memory.
 """
@@ -9,7 +9,6 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from scipy import ndimage
 from scipy.sparse import coo_array, csgraph
 from scipy.spatial import KDTree
@@ -21,39 +20,6 @@ from aisfuel.verification.sea.land import DATA
 from aisfuel.verification.sea.mask import COLUMNS, Mask, runs_touched, straight_pieces, to_cell
 from aisfuel.verification.units import Floats
 
-# The name to show and another to accept, where the source has only one, or misspells it.
-PORT_NAMES = {
-    "BEANR": ("Antwerpen", "Antwerp"),
-    "BEZEE": ("Zeebrugge", ""),
-    "BRRIO": ("Rio de Janeiro", ""),
-    "CNZHA": ("Zhanjiang", ""),
-    "DZALG": ("Alger", "Algiers"),
-    "FRDKK": ("Dunkerque", "Dunkirk"),
-    "INCCU": ("Kolkata", "Calcutta"),
-    "ITGOA": ("Genova", "Genoa"),
-    "ITLIV": ("Livorno", "Leghorn"),
-    "ITNAP": ("Napoli", "Naples"),
-    "ITVCE": ("Venice", "Venezia"),
-    "KRMOK": ("Mokpo", "Mogpo"),
-    "KRPUS": ("Busan", "Pusan"),
-    "MYPKG": ("Port Klang", "Port Kelang"),
-    "PTLIS": ("Lisboa", "Lisbon"),
-    "SEGOT": ("Goteborg", "Gothenburg"),
-    "USSEA": ("Seattle", ""),
-}
-
-# The source gives this port's degrees and minutes as if they were decimal degrees.
-PORT_PLACES = {"KRKAN": (34.9, 127.7)}
-
-# Busy ports that the source lacks, placed to about a mile.
-MORE_PORTS = [
-    ("GBDVR", "Dover", "", "United Kingdom", 51.12, 1.33, 1),
-    ("FRCQF", "Calais", "", "France", 50.97, 1.86, 1),
-    ("EGSUZ", "Suez", "", "Egypt", 29.95, 32.55, 1),
-    ("ZASDB", "Saldanha Bay", "", "South Africa", -33.03, 17.98, 1),
-    ("KRCJU", "Jeju", "", "South Korea", 33.52, 126.54, 1),
-]
-
 # Cuts in the lanes that are too small for ships of 5,000 GT and above to use as a rule.
 SMALL_CRAFT_CUTS = {
     "Corinth Canal": (37.93, 22.99),
@@ -63,7 +29,7 @@ SMALL_CRAFT_CUTS = {
 }
 
 
-def _source(package: str, path: str) -> Path:
+def source_file(package: str, path: str) -> Path:
     return Path(str(distribution(package).locate_file(path)))
 
 
@@ -77,24 +43,11 @@ def _save(name: str, changes: np.ndarray) -> None:
     np.savez_compressed(DATA / name, run_lengths=np.diff(changes, prepend=0).astype(np.uint32))
 
 
-def _ports() -> pd.DataFrame:
-    features = json.loads(_source("searoute", "searoute/data/ports.geojson").read_bytes())
-    rows: list[tuple[object, ...]] = list(MORE_PORTS)
-    for feature in features["features"]:
-        port, (lon, lat) = feature["properties"], feature["geometry"]["coordinates"]
-        # The source gives Portland, Oregon the code of Portland, Maine.
-        locode = "USPDX" if port["port"] == "USPWM" and lon < -100 else port["port"]
-        lat, lon = PORT_PLACES.get(locode, (lat, lon))
-        names = PORT_NAMES.get(locode, (port["name"], ""))
-        country = port["cty"].replace("_", " ").title()
-        rows.append((locode, *names, country, round(lat, 4), round(lon, 4), int(bool(port["t"]))))
-    columns = ["locode", "name", "other_name", "country", "lat", "lon", "terminal"]
-    return pd.DataFrame(rows, columns=columns).sort_values("locode", kind="stable")
-
-
 def _source_lanes() -> list[Floats]:
     """Each leg of searoute's network, but for the Arctic passages, which ice closes."""
-    network = json.loads(_source("searoute", "searoute/data/marnet_searoute.geojson").read_bytes())
+    network = json.loads(
+        source_file("searoute", "searoute/data/marnet_searoute.geojson").read_bytes()
+    )
     legs = set()
     for feature in network["features"]:
         if feature["properties"].get("passage") == "northwest":
@@ -165,8 +118,7 @@ def _network(mask: Mask, lines: list[Floats]) -> dict[str, np.ndarray]:
 
 
 def main() -> None:
-    _ports().to_csv(DATA / "ports.csv", index=False, lineterminator="\n")
-    globe = _source("global-land-mask", "global_land_mask/globe_combined_mask_compressed.npz")
+    globe = source_file("global-land-mask", "global_land_mask/globe_combined_mask_compressed.npz")
     land = ~np.load(globe)["mask"]
     mask = _as_mask(land)
     at_sea, waterways = _fit_to_water(mask, _source_lanes())

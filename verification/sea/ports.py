@@ -5,6 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,12 @@ from numpy.typing import ArrayLike
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.sea import geodesy
 from aisfuel.verification.sea.land import DATA
-from aisfuel.verification.units import Floats
+from aisfuel.verification.units import EARTH_RADIUS_NM, Floats
 
-_BATCH = 16  # points compared with every port at once; with more, BLAS starts threads that spin
+_CANDIDATES = 12
+# By `rank` in the list: unconfirmed, small, medium and large. A port names a place although
+# another is nearer, if its own allowance is greater by more than the difference.
+_SIZE_ALLOWANCE_NM = np.array([0.0, 2.0, 3.0, 4.0])
 
 
 @dataclass(frozen=True)
@@ -33,21 +37,28 @@ def _ports() -> pd.DataFrame:
 
 
 @cache
-def _vectors() -> Floats:
-    return geodesy.unit_vectors(_ports()["lat"], _ports()["lon"]).T.copy()
+def _tree() -> Any:
+    from scipy.spatial import KDTree
+
+    return KDTree(geodesy.unit_vectors(_ports()["lat"], _ports()["lon"]))
 
 
 def nearest_port(lat: ArrayLike, lon: ArrayLike) -> pd.DataFrame:
-    """`name`, `locode` and `distance_nm` of the port nearest each point; blank for a blank one."""
+    """`name` and `locode` of each point's port, and `distance_nm` to the nearest port of all.
+
+    Of ports about as near as each other the larger is named. A blank point gets a blank row.
+    """
     lat, lon = np.atleast_1d(np.asarray(lat, dtype=float), np.asarray(lon, dtype=float))
-    known = np.isfinite(lat) & np.isfinite(lon)
-    index = np.full(len(lat), -1)
-    points = geodesy.unit_vectors(lat[known], lon[known])
-    batches = np.array_split(points, len(points) // _BATCH + 1)
-    index[known] = np.concatenate([(batch @ _vectors()).argmax(axis=1) for batch in batches])
-    ports = _ports()[["name", "locode", "lat", "lon"]].reindex(index).reset_index(drop=True)
-    away_nm = geodesy.distance_nm(lat, lon, ports["lat"].to_numpy(), ports["lon"].to_numpy())
-    return ports[["name", "locode"]].assign(distance_nm=away_nm)
+    known = np.flatnonzero(np.isfinite(lat) & np.isfinite(lon))
+    index, nearest_nm = np.full(len(lat), -1), np.full(len(lat), np.nan)
+    allowance_nm = _SIZE_ALLOWANCE_NM[_ports()["rank"]]
+    if len(known):
+        chord, near = _tree().query(geodesy.unit_vectors(lat[known], lon[known]), _CANDIDATES)
+        away_nm = 2 * np.arcsin(chord / 2) * EARTH_RADIUS_NM
+        best = (away_nm - allowance_nm[near]).argmin(axis=1)
+        index[known], nearest_nm[known] = near[np.arange(len(known)), best], away_nm[:, 0]
+    ports = _ports()[["name", "locode"]].reindex(index).reset_index(drop=True)
+    return ports.assign(distance_nm=nearest_nm)
 
 
 def port_distance_nm(lat: Floats, lon: Floats, within_nm: float) -> Floats:
@@ -80,15 +91,16 @@ def _by_latitude() -> tuple[Floats, Floats]:
 def find_port(name_or_locode: str) -> Port:
     """The port with this UN/LOCODE, name, or "name, country", whatever the case and accents.
 
-    Of several with one name, the only one that the list marks as a terminal is meant.
+    Of several with one name, the only container terminal is meant, or else the only real port.
     """
-    wanted = _plain(name_or_locode)
+    wanted = plain_name(name_or_locode)
     ports = _ports()
     for keys in _keys():
         matches = ports.iloc[keys.get(wanted, [])]
         if matches.empty:
             continue
         matches = matches[matches["terminal"] == matches["terminal"].max()]
+        matches = matches[matches["rank"] >= min(matches["rank"].max(), 1)]
         if matches["locode"].nunique() > 1:
             choices = "; ".join(f"{p.locode} ({p.name}, {p.country})" for p in matches.itertuples())
             raise InputError(
@@ -113,14 +125,15 @@ def _keys() -> tuple[dict[str, list[int]], dict[str, list[int]]]:
     """Rows of the ports by code, and by each form of their names."""
     codes: dict[str, list[int]] = {}
     names: dict[str, list[int]] = {}
-    columns = _ports()[["locode", "name", "other_name", "country"]]
-    for row, (locode, name, other_name, country) in enumerate(columns.to_numpy()):
-        codes.setdefault(_plain(locode), []).append(row)
-        forms = {name, other_name, re.sub(r"[(,].*", "", name)} - {""}
-        for key in {_plain(form + end) for form in forms for end in ("", country, locode[:2])}:
+    columns = _ports()[["locode", "name", "other_names", "country"]]
+    for row, (locode, name, other_names, country) in enumerate(columns.to_numpy()):
+        codes.setdefault(plain_name(locode), []).append(row)
+        forms = {name, *other_names.split(";"), re.sub(r"[(,].*", "", name)} - {""}
+        for key in {plain_name(form + end) for form in forms for end in ("", country, locode[:2])}:
             names.setdefault(key, []).append(row)
     return codes, names
 
 
-def _plain(text: str) -> str:
+def plain_name(text: str) -> str:
+    """Without case, accents, spaces or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text))).casefold()
