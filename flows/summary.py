@@ -8,6 +8,7 @@ from typing import Any
 
 from aisfuel.flows.cli.output import print_rows
 from aisfuel.schemas.verdicts import VERDICT_ORDER
+from aisfuel.verification.cases.attention import closing_lines
 from aisfuel.verification.pipeline.job import Outcome
 from aisfuel.verification.report.render.words import at_least
 from aisfuel.verification.store.query import ranked_verdicts
@@ -36,6 +37,7 @@ def read_summary(outcome: Outcome) -> Summary:
         f"Run:     {run.run_id}" + " (a trial: the year's current run is unchanged)" * run.trial,
         f"Reports: {outcome.fleet_page}",
         f"Store:   {outcome.store}",
+        *closing_lines(outcome.store, run),
     ]
     if len(ships) > _SHIPS_SHOWN:
         tally += f". The table has the first {_SHIPS_SHOWN}"
