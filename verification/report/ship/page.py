@@ -6,6 +6,11 @@ from aisfuel.schemas.fuels import FUELS
 from aisfuel.schemas.register import PARTICULARS
 from aisfuel.schemas.ships import SHIPS
 from aisfuel.verification.figures import known, or_zero, ratio
+from aisfuel.verification.report.documents.case_file import (
+    case_banners,
+    decisions_section,
+    filings_section,
+)
 from aisfuel.verification.report.provenance import footer, run_section, standing
 from aisfuel.verification.report.render.blocks import (
     Banner,
@@ -24,9 +29,7 @@ from aisfuel.verification.report.render.blocks import (
 from aisfuel.verification.report.render.words import (
     amount,
     at_least,
-    day,
     figure,
-    moment,
     percent,
 )
 from aisfuel.verification.report.results import Row, ShipYear
@@ -68,6 +71,7 @@ def ship_document(
         _verdict(ship),
         _findings(ship),
         *([_SIGNATURE] if to_sign else []),
+        filings_section(ship),
         track_section(ship),
         fuel_section(ship),
         reconciliation_section(ship),
@@ -76,7 +80,7 @@ def ship_document(
         _with_notes(carbon_section(ship), ship, _CII),
         details_section(ship),
         _particulars(ship),
-        _decisions(ship),
+        decisions_section(ship),
         run_section(ship.run),
     ]
     activity = ship.activity
@@ -106,7 +110,7 @@ def _verdict(ship: ShipYear) -> Section:
     blocks: list[Block] = [
         *standing(ship.run),
         Banner(look.label, why, look.colour, " ".join(ship.requests[:_REQUESTS_ON_TOP])),
-        *map(_decision_banner, ship.decisions[:1]),
+        *case_banners(ship),
     ]
     expected = [verdict[f"expected_{key}_t"] for key in ("fuel", "low", "high")]
     if None not in expected:
@@ -147,14 +151,6 @@ def _facts(verdict: Row, unseen: float) -> Facts:
             Fact("AIS coverage", at_least(verdict["coverage"], 1), "of the period"),
         ]
     )
-
-
-def _decision_banner(decision: Row) -> Banner:
-    made = f"By {decision['decided_by']} on {day(decision['decided_at'])}: {decision['reason']}"
-    if decision["stale"]:
-        label = f"Stale decision: {decision['decision']}, but the ship's inputs have changed since"
-        return Banner(label, made, "orange")
-    return Banner(f"Verifier's decision: {decision['decision']}", made, "blue")
 
 
 def _findings(ship: ShipYear) -> Section:
@@ -220,18 +216,3 @@ def _value(field: str, value: object) -> str:
     if isinstance(value, float):
         return figure(value) if value >= 1000 else f"{value:.5g}"
     return str(value)
-
-
-def _decisions(ship: ShipYear) -> Section:
-    rows = [
-        [
-            moment(decision["decided_at"]),
-            spelt(decision["decision"]),
-            decision["decided_by"],
-            decision["reason"],
-            "Replaced" if not decision["latest"] else "Stale" if decision["stale"] else "In force",
-        ]
-        for decision in ship.decisions
-    ]
-    head = ["When, UTC", "Decision", "By", "Reason", "Standing"]
-    return Section("Decisions", [Table("", head, "nllll", rows)] if rows else [])
