@@ -1,12 +1,14 @@
 """The two ends of a route, and the shortest line between them."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.canals import Canal
 from aisfuel.verification.sea.land import is_land, land_mask, sailing_mask
 from aisfuel.verification.sea.paths import ASHORE_NM, shortest_line
 from aisfuel.verification.sea.ports import find_port
@@ -44,9 +46,18 @@ def at_position(lat: float, lon: float) -> End:
 
 
 def line_between(
-    origin: End, destination: End, ashore_nm: float, *, leave_rivers: bool = True
+    origin: End,
+    destination: End,
+    ashore_nm: float,
+    *,
+    leave_rivers: bool = True,
+    closed: Mapping[Canal, str] | None = None,
 ) -> tuple[Floats, list[str]]:
-    """The shortest line by sea, and a note for each end that had to move."""
+    """The shortest line by sea, and a note for each end that had to move and each detour.
+
+    `closed` has the canals to keep out of, each with the reason as a sentence.
+    """
+    closed = closed or {}
     start, end = (_afloat(each, ashore_nm) for each in (origin, destination))
     if geodesy.distance_nm(*start, *end) < _SAME_PLACE_NM:
         raise InputError(
@@ -58,9 +69,20 @@ def line_between(
             f"No way by sea was found from {origin.name} to {destination.name}. "
             "Move an end out of its river, lake or ice."
         )
+    notes: list[str] = []
+    detours: list[Canal] = []
+    open_nm = geodesy.length_nm(line)
+    while in_the_way := [canal for canal in closed if canal.on(line) and canal not in detours]:
+        detours += in_the_way
+        notes += [closed[canal] for canal in in_the_way]
+        if (line := shortest_line(start, end, frozenset(detours))) is None:
+            raise InputError(
+                f"There is no way from {origin.name} to {destination.name}. {' '.join(notes)}"
+            )
+    if detours:
+        notes[-1] += f" The way round is {geodesy.length_nm(line) - open_nm:,.0f} nm longer."
     if leave_rivers:
         line = _leave_river(_leave_river(line, ashore_nm)[::-1], ashore_nm)[::-1]
-    notes = []
     for asked, (lat, lon) in ((origin, line[0]), (destination, line[-1])):
         if (moved_nm := float(geodesy.distance_nm(asked.lat, asked.lon, lat, lon))) > 1e-6:
             notes.append(

@@ -1,6 +1,7 @@
 """From a user's question to its routes, with all that a reader must know about them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -10,6 +11,7 @@ from aisfuel.schemas.findings import Assumption
 from aisfuel.schemas.settings import Settings
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.fuel.imo4.model import known
+from aisfuel.verification.fuel.iso.design import NotCovered, Particulars, read_design
 from aisfuel.verification.route.economical import (
     Algorithm,
     Routes,
@@ -22,7 +24,8 @@ from aisfuel.verification.route.engine import Engine, steerage_kn
 from aisfuel.verification.route.passage import Passage, sail
 from aisfuel.verification.route.sources import Subject, Voyage
 from aisfuel.verification.sea import geodesy
-from aisfuel.verification.sea.land import sailing_mask
+from aisfuel.verification.sea.canals import CANALS, Canal, mask_without
+from aisfuel.verification.sea.mask import Mask
 from aisfuel.verification.sea.weather import Weather
 from aisfuel.verification.units import Floats
 
@@ -40,6 +43,8 @@ class Question:
     draught_m: float | None = None
     algorithm: Algorithm = "isochrone"
     voyage: Voyage | None = None
+    avoid: Sequence[str] = ()
+    """Keys of `CANALS`."""
 
     @property
     def deadline_hours(self) -> float:
@@ -67,15 +72,18 @@ def plan_route(subject: Subject, question: Question, weather: Weather, settings:
         raise InputError("--arrive-by is not after the departure. Give a later time.")
     _check_draught(subject, question.draught_m, settings)
     speed_kn, top_kn = _speeds(subject, question, settings)
+    closed = _closed_canals(subject, question, settings)
+    ends = question.origin, question.destination
     line, moves = line_between(
-        question.origin, question.destination, settings.route.ashore_nm, leave_rivers=not voyage
+        *ends, settings.route.ashore_nm, leave_rivers=not voyage, closed=closed
     )
-    line = shortest_route(sailing_mask(), line, settings.route)
+    mask = mask_without(frozenset(closed))
+    line = shortest_route(mask, line, settings.route)
     engine, assumptions, fall_back = Engine.of(
         subject.ship, weather, question.depart, question.draught_m, settings
     )
     notes = [*subject.notes, *moves, *fall_back, *(p.message for p in weather.problems)]
-    sailing_kn, routes = _in_time(engine, question, line, speed_kn, top_kn)
+    sailing_kn, routes = _in_time(engine, question, mask, line, speed_kn, top_kn)
     if not routes.on_time:
         lateness = _lateness(question, routes.economical, sailing_kn, top_kn)
         if not voyage or question.arrive_by != voyage.arrive:
@@ -91,6 +99,26 @@ def plan_route(subject: Subject, question: Question, weather: Weather, settings:
     plan = Plan(question, engine, sailing_kn, routes, passages, list(assumed.values()), notes)
     notes += [*_weather_notes(plan), *_route_notes(plan)]
     return plan
+
+
+def _closed_canals(subject: Subject, question: Question, settings: Settings) -> dict[Canal, str]:
+    """Those that the user avoids or the ship is too large for, each with the reason."""
+    ship = Particulars(subject.ship)
+    with suppress(NotCovered):
+        read_design(ship, settings.iso)  # estimates the dimensions that the register lacks
+    size = (
+        ship["loa_m"] or (ship["lpp_m"] or np.nan) / settings.iso.lpp_loa_ratio,
+        ship["beam_m"] or np.nan,
+        question.draught_m or ship["design_draught_m"] or np.nan,
+    )
+    sailed = question.voyage.track[["lat", "lon"]].to_numpy() if question.voyage else None
+    closed = {}
+    for key, canal in CANALS.items():
+        if key in question.avoid:
+            closed[canal] = f"The routes avoid {canal.name}, as asked."
+        elif (reason := canal.refuses(*size)) and (sailed is None or not canal.on(sailed)):
+            closed[canal] = f"The ship cannot use {canal.name}: {reason}."
+    return closed
 
 
 def _speeds(subject: Subject, question: Question, settings: Settings) -> tuple[float, float]:
@@ -121,7 +149,7 @@ def _check_draught(subject: Subject, draught_m: float | None, settings: Settings
 
 
 def _in_time(
-    engine: Engine, question: Question, line: Floats, speed_kn: float, top_kn: float
+    engine: Engine, question: Question, mask: Mask, line: Floats, speed_kn: float, top_kn: float
 ) -> tuple[float, Routes]:
     """The routes at this speed or, if the user set none and they are late, at a higher one."""
     deadline_hours = question.deadline_hours
@@ -132,7 +160,7 @@ def _in_time(
         task = engine.task(speed_kn, deadline_hours)
         if engine.feels_weather:
             route = engine.settings.route
-            routes = find_routes(sailing_mask(), task, line, question.algorithm, route)
+            routes = find_routes(mask, task, line, question.algorithm, route)
         else:
             routes = shortest_only(task, line)
         if routes.on_time or speed_kn == top_kn:
@@ -188,7 +216,7 @@ def _route_notes(plan: Plan) -> Iterator[str]:
     if (inland_nm := waterway_nm(best.waypoints)) >= 1:
         yield (
             f"About {inland_nm:.0f} nm of the economical route are in canals or rivers, whose "
-            "limits on size and speed are not applied."
+            "limits on speed, tolls and waiting are not counted."
         )
     if plan.routes.on_time and plan.routes.shortest.hours > max(
         question.deadline_hours, best.hours

@@ -119,6 +119,12 @@ class Mask:
         best = away_nm.argmin()
         return np.array([lat[best], lon[best]]) if away_nm[best] <= within_nm else None
 
+    def union(self, other: "Mask") -> "Mask":
+        """Land wherever either has land."""
+        cells = np.union1d(self.changes, other.changes)
+        land = (self._changes_through(cells) | other._changes_through(cells)) % 2
+        return Mask(cells[np.diff(land, prepend=0) != 0])
+
     def _changes_through(self, cell: Ints) -> Ints:
         return self.changes.searchsorted(cell.astype(np.uint32), side="right")
 

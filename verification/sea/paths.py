@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from aisfuel.verification.sea import geodesy
+from aisfuel.verification.sea.canals import Closed, gates, mask_without
 from aisfuel.verification.sea.grid import Graph, grid_path, pull_taut
 from aisfuel.verification.sea.land import DATA, sailing_mask
 from aisfuel.verification.units import Floats
@@ -69,9 +70,9 @@ def _between(direct: Floats, max_nm: float) -> Floats | None:
     return line if geodesy.length_nm(line) <= max_nm else None
 
 
-def shortest_line(start: Floats, end: Floats) -> Floats | None:
+def shortest_line(start: Floats, end: Floats, closed: Closed = frozenset()) -> Floats | None:
     """(lat, lon) rows of the shortest path between two points that are clear of land."""
-    mask, ends = sailing_mask(), np.array([start, end])
+    mask, ends = mask_without(closed), np.array([start, end])
     if mask.clear(start, end)[0]:
         return ends
     direct_nm = geodesy.length_nm(ends)
@@ -80,9 +81,9 @@ def shortest_line(start: Floats, end: Floats) -> Floats | None:
         if line is not None:
             return pull_taut(mask, line)
 
-    line = _by_lanes(start, end)
+    line = _by_lanes(start, end, closed)
     if line is None:
-        line = _out_of_inlet(start, end) if direct_nm < _LONG_NM else None
+        line = _out_of_inlet(start, end, closed) if direct_nm < _LONG_NM else None
         return None if line is None else pull_taut(mask, line)
     line = pull_taut(mask, line)
     length_nm = geodesy.length_nm(line)
@@ -95,17 +96,20 @@ def shortest_line(start: Floats, end: Floats) -> Floats | None:
 
 
 @cache
-def _lanes() -> tuple[Graph, Floats]:
+def _lanes(closed: Closed) -> tuple[Graph, Floats]:
     """The network of shipping lanes, and its points as unit vectors."""
     with np.load(DATA / "lanes.npz") as file:
         points, (a, b) = file["points"], file["legs"].astype(np.int64)
+    if closed:
+        usable = gates(closed).clear(points[a], points[b])
+        a, b = a[usable], b[usable]
     graph = Graph.two_way(points, a, b, geodesy.distance_nm(*points[a].T, *points[b].T))
     return graph, geodesy.unit_vectors(*points.T)
 
 
-def _by_lanes(start: Floats, end: Floats) -> Floats | None:
-    lanes = _lanes()[0]
-    outward, inward = _ways_to_lanes(*start), _ways_to_lanes(*end)
+def _by_lanes(start: Floats, end: Floats, closed: Closed) -> Floats | None:
+    lanes = _lanes(closed)[0]
+    outward, inward = (_ways_to_lanes(lat, lon, closed) for lat, lon in (start, end))
     first, last = len(lanes.points), len(lanes.points) + 1
     graph = Graph(
         np.vstack([lanes.points, start, end]),
@@ -120,26 +124,26 @@ def _by_lanes(start: Floats, end: Floats) -> Floats | None:
 
 
 @lru_cache(maxsize=1024)
-def _ways_to_lanes(lat: float, lon: float) -> dict[int, tuple[float, Floats]]:
+def _ways_to_lanes(lat: float, lon: float, closed: Closed) -> dict[int, tuple[float, Floats]]:
     """The length and line from a point to each of some nearby points of the lanes."""
-    lanes, vectors = _lanes()
+    lanes, vectors = _lanes(closed)
     point = np.array([lat, lon])
     farness = -(vectors @ geodesy.unit_vectors(lat, lon))
     nearest = np.argpartition(farness, 40)[:40]
     nearest = nearest[np.argsort(farness[nearest])]
-    if len(seen := nearest[sailing_mask().clear(point, lanes.points[nearest])]):
+    if len(seen := nearest[mask_without(closed).clear(point, lanes.points[nearest])]):
         away_nm = geodesy.distance_nm(lat, lon, *lanes.points[seen].T)
         lines = [np.array([point, other]) for other in lanes.points[seen]]
         return dict(zip(seen.tolist(), zip(away_nm, lines, strict=True), strict=True))
     for node in nearest[[0, 2, 8]].tolist():
-        if (line := _out_of_inlet(point, lanes.points[node])) is not None:
+        if (line := _out_of_inlet(point, lanes.points[node], closed)) is not None:
             return {node: (geodesy.length_nm(line), line)}
     return {}
 
 
-def _out_of_inlet(start: Floats, end: Floats) -> Floats | None:
+def _out_of_inlet(start: Floats, end: Floats, closed: Closed) -> Floats | None:
     ends = np.array([start, end])
     for margin_nm in (12, 70):
-        if (line := grid_path(sailing_mask(), ends, margin_nm, _INLET_NODES)) is not None:
+        if (line := grid_path(mask_without(closed), ends, margin_nm, _INLET_NODES)) is not None:
             return line
     return None

@@ -1,7 +1,9 @@
 """`aisfuel route`: the route of least fuel, beside the shortest or a sailed one."""
 
 import math
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -31,6 +33,15 @@ def configure(parser: ArgumentParser) -> None:
     add("--weather", type=Path, nargs="+", action="extend", metavar="PATH", help="files or folders")
     add("--speed", type=_positive, metavar="KN", help="default: the service or maximum speed")
     add("--draught", type=_positive, metavar="M", help="default: the design draught")
+    add(
+        "--avoid",
+        type=_canals,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="PLACE",
+        help="suez, panama or red-sea; canals too small for the ship are avoided anyway",
+    )
     add("--arrive-by", type=_time, metavar="TIME", help="the required time of arrival")
     add(
         "--algorithm",
@@ -55,6 +66,7 @@ def main(args: Namespace) -> None:
     if args.method:
         route = settings.route.model_copy(update={"method": args.method})
         settings = settings.model_copy(update={"route": route})
+    question = replace(question, avoid=[key for keys in args.avoid for key in keys])
     plan = plan_route(subject, question, Weather(weather, settings.iso), settings)
     geojson, page = write_route(plan, args.out)
     _print(plan)
@@ -120,6 +132,17 @@ def _print(plan: "Plan") -> None:
     assumed = ", ".join(each.field for each in plan.assumptions)
     notes = plan.notes + [f"Assumed, as the map's page shows: {assumed}."] * bool(assumed)
     print(*(f"\nNote: {note}" for note in notes), sep="")
+
+
+def _canals(text: str) -> list[str]:
+    """`suez,panama`, `Suez Canal` and `the Red Sea` are all understood."""
+    from aisfuel.verification.sea.canals import CANALS
+
+    keys = {key.replace("-", ""): key for key in CANALS}
+    names = re.sub(r"\bthe\b|canal|[^a-z,]", "", text.lower()).split(",")
+    if not all(name in keys for name in names):
+        raise ArgumentTypeError(f"{text!r} is not one of {', '.join(CANALS)}")
+    return [keys[name] for name in names]
 
 
 def _time(text: str) -> datetime:
