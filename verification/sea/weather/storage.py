@@ -14,6 +14,7 @@ import numpy as np
 import numpy.typing as npt
 
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.sea.weather.netcdf import netcdf_store
 from aisfuel.verification.sea.weather.variables import FIELDS
 
 if TYPE_CHECKING:
@@ -137,7 +138,11 @@ def _open_netcdf(file: File) -> list["xr.Dataset"]:
 
     with warnings.catch_warnings(action="ignore", category=xr.SerializationWarning):
         dataset = xr.open_dataset(
-            file.path, engine="netcdf4", cache=False, decode_timedelta=False, mask_and_scale=False
+            netcdf_store(file.path),
+            engine="store",
+            cache=False,
+            decode_timedelta=False,
+            mask_and_scale=False,
         )
     # The classic format has no check of its own, and reads what is cut off as zeros.
     stored = [each for each in dataset.variables.values() if "chunksizes" not in each.encoding]
