@@ -89,15 +89,16 @@ def test_intervals_get_fuel_and_outside_hours(fleet):
         }
     ).astype({"sog_kn": float})
     con = connect()
-    con.register("track", track.reset_index())
-    rows = con.sql(model.extend(con, "track", track)).df().sort_values("index", ignore_index=True)
+    con.register("intervals", track.reset_index().assign(batch=0))
+    con.register(model.side_table, model.prepare(con, track))
+    rows = con.sql(model.query()).df().sort_values("index", ignore_index=True)
     fuel = rows["learned_fuel_t"]
     assert fuel[0] == pytest.approx(true_fuel(12, 12, 2.11), rel=0.04)
     assert [fuel[1] / fuel[2], fuel[3]] == pytest.approx([8, 0])
     assert fuel[4] / fuel[0] == pytest.approx((14 / 12) ** 0.66)
     assert rows["learned_outside_hours"].fillna(-1).tolist() == [0, 24, 24, 0, 24, -1]
-    con.register("track", track[:0])
-    assert con.sql(model.extend(con, "track", track)).df().empty
+    con.register("intervals", track[:0].assign(batch=0))
+    assert model.prepare(con, track).empty
 
 
 def test_the_fingerprint_follows_the_model(fleet, tmp_path):

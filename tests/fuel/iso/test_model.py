@@ -63,9 +63,9 @@ def estimate(intervals, files=(), threads=1, **settings):
     model, _, _ = prepare(SHIPS, dict.fromkeys(files, "hash"), Settings(**settings))
     with connect(threads=threads) as con:
         con.register("given", intervals)
-        con.execute("CREATE TABLE track AS FROM given")
-        query = pickle.loads(pickle.dumps(model)).extend(con, "track", SHIPS)
-        return con.sql(f"FROM ({query}) ORDER BY imo, start_time").df()
+        con.execute("CREATE TABLE intervals AS SELECT *, 0 AS batch FROM given")
+        con.register(model.side_table, pickle.loads(pickle.dumps(model)).prepare(con, SHIPS))
+        return con.sql(f"FROM ({model.query()}) ORDER BY imo, start_time").df()
 
 
 def directly(row, intervals, weather, edition, **iso):
