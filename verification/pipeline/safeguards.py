@@ -134,13 +134,19 @@ def history(store: Store, year: int, inputs: Sequence[Input], past: Run | None =
         runs = recorded_runs(store)
         earlier = [sound_run(store, find_run(runs, run_id)) for run_id in past.earlier_runs]
         return History(earlier, past.rejected, [])
-    gone = gone_problems(inputs, _current_run(store, year))
-    return History(_earlier_runs(store, year), [*map(list, rejected_reports(store))], gone)
-
-
-def _earlier_runs(store: Store, year: int) -> list[Run]:
     current = current_runs(recorded_runs(store))
-    return [sound_run(store, run) for run in current.values() if run.year < year]
+    earlier, problems = [], gone_problems(inputs, current.get(year))
+    for run in (run for run in current.values() if run.year < year):
+        if damage := own_damage(store, run):
+            message = (
+                f"Run {run.run_id} is damaged ({damage[0].path.name} {damage[0].fault}), so "
+                f"{run.year} gave no peers and no history. Run `aisfuel check --repair`, "
+                "and then this year again."
+            )
+            problems.append(Problem("earlier_run_damaged", message))
+        else:
+            earlier.append(run)
+    return History(earlier, [*map(list, rejected_reports(store))], problems)
 
 
 def unchanged_run(
