@@ -26,6 +26,8 @@ PACKAGES = {
     "cases": {
         "report": "write one ship's report from the store",
         "decide": "record the verifier's decision on a ship-year",
+        "issue": "issue the Statement of Compliance for a decided ship-year",
+        "withdraw": "withdraw an issued Statement",
     },
     "store": {
         "query": "run read-only SQL over the results",

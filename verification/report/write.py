@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from aisfuel.schemas.settings import Settings
-from aisfuel.verification.cases.decisions import deciding
+from aisfuel.verification.cases.records import recording
 from aisfuel.verification.errors import FileInUseError
+from aisfuel.verification.report.documents.drafts import mark_old_drafts
 from aisfuel.verification.report.exports import as_csv
 from aisfuel.verification.report.fleet.page import fleet_page
 from aisfuel.verification.report.fleet.workbook import write_workbook
@@ -37,7 +38,7 @@ def write_ship_pages(
 
 def write_fleet(store: Path, run_id: str, out: Path, settings: Settings) -> Path:
     """Writes the fleet page, workbook and CSV, and removes pages that earlier runs left."""
-    with deciding(Store.open(store)), open_run(store, run_id) as (con, run):
+    with recording(Store.open(store)), open_run(store, run_id) as (con, run):
         folder = Folder(out, run)
         wanted = set(_with_pages(con, settings))
         for ending in (".html", FAILED):
@@ -46,7 +47,8 @@ def write_fleet(store: Path, run_id: str, out: Path, settings: Settings) -> Path
         # A decision taken while the pages were being written may be missing from its ship's.
         late = {d["imo"] for d in rows(con, "FROM decided") if d["decided_at"] >= run.created_at}
         write_pages(con, run, sorted(late & wanted), folder)
-        return write_fleet_files(con, run, folder)
+        mark_old_drafts(con, run, folder)
+        return write_fleet_files(con, run, folder, bom=settings.report.csv_bom)
 
 
 def _with_pages(con: Connection, settings: Settings) -> list[int]:
@@ -76,15 +78,16 @@ def write_pages(con: Connection, run: Run, imos: Sequence[int], folder: Folder) 
     return failed
 
 
-def write_fleet_files(con: Connection, run: Run, folder: Folder) -> Path:
+def write_fleet_files(con: Connection, run: Run, folder: Folder, *, bom: bool = False) -> Path:
     """A file that is open elsewhere is told of last, once the others are written."""
     verdicts = con.sql(fleet_query()).to_arrow_table()
     ranked = verdicts.to_pylist()
     page = fleet_page(run, ranked, rows(con, "FROM problems"), folder)
+    table = as_csv(verdicts.column_names, ranked, bom=bom)
     in_use = []
     for write in (
         partial(write_atomically, folder.fleet(".html"), page),
-        partial(write_atomically, folder.fleet(".csv"), as_csv(verdicts.column_names, ranked)),
+        partial(write_atomically, folder.fleet(".csv"), table),
         partial(write_workbook, con, folder.fleet(".xlsx")),
     ):
         try:
