@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import PathDistribution
 from pathlib import Path
 
 import pytest
@@ -55,6 +56,10 @@ def test_an_install_is_whole_and_works_beside_modules_of_the_same_names(site, tm
     assert {path.name for path in site.iterdir()} == {"aisfuel", "bin", metadata.name}
     missing = [n for n in (*tracked(*SOURCE), "py.typed") if not (site / "aisfuel" / n).is_file()]
     assert not missing
+    texts = {path.name for path in (metadata / "licenses").rglob("*.txt")}
+    assert {"Apache-2.0.txt", "EUPL-1.2.txt"} <= texts
+    for licence in ("MIT", "Apache-2.0", "EUPL-1.2", "BSD-2-Clause"):
+        assert licence in PathDistribution(metadata).metadata["License-Expression"].split()
 
     home = tmp_path / "home"
     small_folder(home / "fleet")
