@@ -7,6 +7,9 @@ import pandas as pd
 
 from aisfuel.schemas.table import IMO, Table, conform, table, text
 
+MISSING_AIS_CODES = ("ais_period_missing", "ais_file_gone")
+"""The problems that weaken every ship's check, and so are shown first."""
+
 
 class Finding(NamedTuple):
     imo: int

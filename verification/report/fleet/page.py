@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from aisfuel.schemas.findings import MISSING_AIS_CODES
 from aisfuel.verification.figures import ratio
 from aisfuel.verification.report.folder import FAILED, Folder
 from aisfuel.verification.report.provenance import footer, run_section, standing
@@ -58,29 +61,42 @@ class ShipRow(NamedTuple):
     expected: str
     range: str
     difference: str
+    would_catch: str
     coverage: str
     rating: str
 
 
-def fleet_page(run: Run, verdicts: Sequence[Row], problems: Sequence[Row], folder: Folder) -> str:
+def fleet_page(
+    run: Run,
+    verdicts: Sequence[Row],
+    problems: Sequence[Row],
+    folder: Folder,
+    days: Sequence[Row] = (),
+) -> str:
     """It links to the ships' pages that are in `folder`, and names those that failed."""
     linked, failed = folder.ships_with(".html"), sorted(folder.ships_with(FAILED))
     ships = [_ship_row(v, folder.link(v["imo"]) if v["imo"] in linked else "") for v in verdicts]
+    missing = [problem for problem in problems if problem["code"] in MISSING_AIS_CODES]
+    problems = [problem for problem in problems if problem not in missing]
     items = [Item(spelt(problem["code"]), problem["message"]) for problem in problems]
     items += [
         Item("Page not written", f"The page of IMO {imo} failed: see {folder.link(imo, FAILED)}.")
         for imo in failed
     ]
+    alerts = [Banner(spelt(problem["code"]), problem["message"], "red") for problem in missing]
+    supply = Section("AIS by day", [*alerts, _records_chart(days)])
     sections = [
         Section("Reported against expected", _scatter(verdicts, ships)),
         Section("Data problems", [Items(items) if items else Text("None.")]),
         run_section(run),
     ]
+    sections.insert(0 if missing else 1, supply)
     subtitle = f"{count(len(ships), 'ship')} checked against AIS on {moment(run.created_at)} UTC"
     counts = Counter(ship.verdict for ship in ships)
     return render(
         "fleet.html",
         document=Document(f"Fuel reports for {run.year}", subtitle, sections, footer(run)),
+        above_ships=1 if missing else 0,
         ships=ships,
         looks=VERDICTS,
         counts={verdict: figure(counts[verdict]) for verdict in VERDICTS},
@@ -119,9 +135,22 @@ def _ship_row(verdict: Row, link: str) -> ShipRow:
         amount(verdict["expected_fuel_t"]),
         "" if None in ends else " to ".join(map(amount, ends)),
         percent(times - 1, sign=True),
+        percent(ratio(verdict["detectable_percent"], 100)),
         at_least(verdict["coverage"]),
-        verdict["reported_rating"] or BLANK,
+        verdict["corrected_rating"] or verdict["reported_rating"] or BLANK,
     )
+
+
+def _records_chart(days: Sequence[Row]) -> Block:
+    if not days:
+        return Text("This run has no count of records by day.")
+    x = np.array([day["day"] for day in days], "datetime64[s]")
+    records = np.array([day["records"] for day in days], float)
+    silent = np.array([day["silent"] for day in days])
+    series = [Series("Records", x, records)]
+    if silent.any():
+        series.append(Series("Counted as missing", x[silent], records[silent], "dots", "red"))
+    return Chart("The whole fleet's AIS records on each day", "", "Records", series, height_px=160)
 
 
 def _scatter(verdicts: Sequence[Row], ships: Sequence[ShipRow]) -> list[Block]:
