@@ -17,7 +17,8 @@ def browser():
         found = shutil.which("chromium") or shutil.which("chromium-browser")
         if not found and not Path(driver.chromium.executable_path).exists():
             pytest.skip("needs Chromium on PATH, or `playwright install chromium`")
-        yield driver.chromium.launch(executable_path=found)
+        quiet = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
+        yield driver.chromium.launch(executable_path=found, args=quiet)
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""The desk: a web application over what the commands do."""

@@ -1,0 +1,78 @@
+"""The queue, and what can be done to many of its cases at once."""
+
+from starlette.responses import Response
+
+from aisfuel.flows.desk.case import issue_statements
+from aisfuel.flows.desk.visit import Visit, route
+from aisfuel.verification.cases import events
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.report.request import decide
+
+PAGE_ROWS = 100
+# A pass is strong if a report that was this many percent short would have been flagged.
+STRONG_PERCENT = 25
+
+
+def show_queue(visit: Visit, error: Exception | None = None) -> Response:
+    page = max(visit.number("page", 1), 1)
+    with visit.desk.seasons.reading(visit.year) as season:
+        queue = season.queue
+        cases = queue.matching(visit.filter, (page - 1) * PAGE_ROWS, PAGE_ROWS)
+        progress, run = queue.progress(), season.run
+        names = {column: queue.names(column) for column in ("company", "assignee")}
+    if not cases and page > 1:
+        return visit.redirect("/queue")
+    return visit.page(
+        "queue.html",
+        error,
+        cases=cases,
+        progress=progress,
+        run=run,
+        names=names,
+        page=page,
+        first=(page - 1) * PAGE_ROWS + 1,
+    )
+
+
+def act_on_many(visit: Visit) -> Response:
+    action, seasons = visit.text("action"), visit.desk.seasons
+    try:
+        with seasons.acting(visit.year, visit.seen()) as cases:
+            if action == "issue":
+                issue_statements(visit, cases)
+            else:
+                events.assign(seasons.store, cases, visit.user, visit.text("assignee"))
+    except InputError as error:
+        return show_queue(visit, error)
+    return visit.redirect("/queue", done=action, page=visit.query("page"))
+
+
+def show_passes(visit: Visit, error: Exception | None = None) -> Response:
+    limit = visit.number("within", STRONG_PERCENT)
+    with visit.desk.seasons.reading(visit.year) as season:
+        passes = season.queue.untouched_passes(visit.filter)
+    strong = [case for case in passes if case["detectable_percent"] <= limit]
+    return visit.page("passes.html", error, cases=strong, weaker=passes[len(strong) :], limit=limit)
+
+
+def accept_passes(visit: Visit) -> Response:
+    desk = visit.desk
+    try:
+        with desk.seasons.acting(visit.year, visit.seen()) as cases:
+            if any(case["verdict"] != "consistent" for case in cases):
+                raise InputError("only consistent reports can be accepted together.")
+            run_id, imos = cases[0]["run_id"], [case["imo"] for case in cases]
+            store, reason = desk.seasons.store.root, visit.text("reason")
+            decide(store, run_id, imos, "accepted", visit.user, reason)
+    except InputError as error:
+        return show_passes(visit, error)
+    desk.offline_pages.rewrite_soon(cases)
+    return visit.redirect("/queue", done="accept", state="decided")
+
+
+ROUTES = [
+    route("/{year:int}/queue", show_queue),
+    route("/{year:int}/queue", act_on_many, "POST"),
+    route("/{year:int}/passes", show_passes),
+    route("/{year:int}/passes", accept_passes, "POST"),
+]

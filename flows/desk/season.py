@@ -1,0 +1,139 @@
+"""The store as the desk holds it open, and the check that a page was not out of date."""
+
+import logging
+import os
+import threading
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from aisfuel.flows.cli.cases.common import settings_and_out
+from aisfuel.verification.cases.queue import Queue
+from aisfuel.verification.cases.records import recording
+from aisfuel.verification.errors import InputError
+from aisfuel.verification.report.request import refresh
+from aisfuel.verification.report.results import Row, Run, open_run
+from aisfuel.verification.sql import Connection
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import Run as StoredRun
+from aisfuel.verification.store.runs import all_runs, current_runs
+
+log = logging.getLogger(__name__)
+
+_WATCHED = ("runs", "promotions", "filings", "case_events", "decisions", "statements", "uploads")
+_REWRITE_AFTER_S = 30
+
+
+class OutOfDateError(InputError):
+    """Someone acted on a page that no longer showed the case as it is."""
+
+
+@dataclass(frozen=True)
+class Season:
+    """A year's current run and its cases."""
+
+    con: Connection
+    run: Run
+    queue: Queue
+
+
+class Seasons:
+    """Opens the store's views once, and again when a run or a record has been added."""
+
+    def __init__(self, store: Path) -> None:
+        self.store = Store.open(store)
+        self._lock = threading.RLock()
+        self._connections = ExitStack()
+        self._stamp: object = None
+        self._runs: dict[int, StoredRun] = {}
+        self._open: dict[int, Season] = {}
+
+    def runs(self) -> dict[int, StoredRun]:
+        """Each year's current run."""
+        with self._lock:
+            if (stamp := self._stamp_now()) != self._stamp:
+                self.close()
+                self._runs, self._stamp = current_runs(all_runs(self.store)), stamp
+            if not self._runs:
+                raise InputError(
+                    f"{self.store.root} holds no current run. Run `aisfuel run` first."
+                )
+            return self._runs
+
+    def run_of(self, year: int) -> StoredRun:
+        if not (run := self.runs().get(year)):
+            raise InputError(f"the store has no results for {year}.")
+        return run
+
+    @contextmanager
+    def reading(self, year: int) -> Iterator[Season]:
+        """The connection serves one thread at a time, so render the page after the block."""
+        with self._lock:
+            run = self.run_of(year)
+            if year not in self._open:
+                con, shown = self._connections.enter_context(open_run(self.store.root, run.run_id))
+                self._open[year] = Season(con, shown, Queue(con, year))
+            yield self._open[year]
+
+    @contextmanager
+    def acting(self, year: int, seen: Mapping[int, str]) -> Iterator[list[Row]]:
+        """The cases, if each is at the revision that its page showed. They stay so in the block."""
+        with recording(self.store):
+            with self.reading(year) as season:
+                cases = season.queue.cases(list(seen))
+            now = {case["imo"]: case["revision"] for case in cases}
+            if changed := [str(imo) for imo in seen if now.get(imo) != seen[imo]]:
+                named = ", ".join(changed[:5]) + " and others" * (len(changed) > 5)
+                raise OutOfDateError(
+                    f"Nothing was recorded: the case of IMO {named} has changed since you opened "
+                    "the page. Look at it as it is now, and act again if you still want to."
+                )
+            yield cases
+
+    def close(self) -> None:
+        with self._lock:
+            self._open.clear()
+            self._connections.close()
+
+    def _stamp_now(self) -> object:
+        """What is overdue changes with the date."""
+        folders = (self.store.root / name for name in _WATCHED)
+        listings = [(f.stat().st_mtime_ns, len(os.listdir(f))) for f in folders if f.is_dir()]  # noqa: PTH208
+        return listings, datetime.now(UTC).date()
+
+
+class OfflinePages:
+    """Rewrites the reports on disk after decisions, as `aisfuel decide` does.
+
+    That takes seconds for a large fleet, so it waits for a pause in the work.
+    """
+
+    def __init__(self, seasons: Seasons) -> None:
+        self._seasons = seasons
+        self._lock = threading.Lock()
+        self._due: dict[int, set[int]] = defaultdict(set)
+        self._timer = threading.Timer(0, self.rewrite)
+
+    def rewrite_soon(self, cases: list[Row]) -> None:
+        with self._lock:
+            for case in cases:
+                self._due[case["year"]].add(case["imo"])
+            self._timer.cancel()
+            self._timer = threading.Timer(_REWRITE_AFTER_S, self.rewrite)
+            self._timer.start()
+
+    def rewrite(self) -> None:
+        with self._lock:
+            self._timer.cancel()
+            due, self._due = self._due, defaultdict(set)
+        store = self._seasons.store.root
+        for year, imos in due.items():
+            try:
+                run_id = self._seasons.runs()[year].run_id
+                settings, out = settings_and_out(store, run_id, None)
+                refresh(store, run_id, sorted(imos), out, settings)
+            except (OSError, InputError) as error:
+                log.warning("A report could not be rewritten: %s. Run `aisfuel report`.", error)
