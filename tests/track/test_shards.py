@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from aisfuel.verification.pipeline import batches, shards
+from aisfuel.verification.pipeline.shards import batches, planning
 from tests.track.harness import Estimate, Fleet, case, northward, without
 
 FIGURES = ["intervals", "hourly", "daily", "voyages", "activity"]
@@ -76,7 +76,7 @@ def test_order_repeats_files_threads_and_time_zone_change_nothing(fleet, tmp_pat
 
 
 def test_shards_and_batches_change_nothing(fleet, tmp_path, monkeypatch):
-    monkeypatch.setattr(shards, "_WORTH_SHARING", 1)
+    monkeypatch.setattr(planning, "_WORTH_SHARING", 1)
     monkeypatch.setattr(batches, "BATCH_RECORDS", 1)
     found = Estimate(tmp_path, fleet.ais, **fleet.options)
     assert len(found.plan.shards) == 2
@@ -104,11 +104,11 @@ def test_a_stored_batch_yields_to_later_evidence(tmp_path, monkeypatch):
 
 def test_a_growing_fleet_keeps_most_of_its_shards():
     work = pd.Series(100_000, index=range(9_000_000, 9_001_000))
-    before = shards._groups(work, 1)
+    before = planning._groups(work, 1)
     assert sorted(imo for group in before for imo in group) == work.index.tolist()
-    assert max(map(len, before)) * 100_000 <= shards.SHARD_WORK
+    assert max(map(len, before)) * 100_000 <= planning.SHARD_WORK
     for grown in (work * 1.01, work.drop(9_000_123)):
-        after = shards._groups(grown, 1)
+        after = planning._groups(grown, 1)
         assert sum(group in before for group in after) >= 0.8 * len(before)
 
 

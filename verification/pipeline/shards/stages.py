@@ -28,8 +28,8 @@ from aisfuel.schemas.track import (
 )
 from aisfuel.verification.fuel.model import FuelModel
 from aisfuel.verification.ingest.ais.encoding import stored_ais
-from aisfuel.verification.pipeline.batches import Batch, Context, contexts_of
-from aisfuel.verification.pipeline.relations import Relations, record_path
+from aisfuel.verification.pipeline.shards.batches import Batch, Context, contexts_of
+from aisfuel.verification.pipeline.shards.relations import Relations, record_path
 from aisfuel.verification.screen.jumps import choose_tracks
 from aisfuel.verification.screen.limits import limit_of
 from aisfuel.verification.screen.senders import Span

@@ -14,8 +14,8 @@ import pyarrow.parquet as pq
 from aisfuel.schemas.track import FUEL, INTERVALS
 from aisfuel.verification.fuel.model import FuelModel
 from aisfuel.verification.ingest.ais.encoding import stored_ais
-from aisfuel.verification.pipeline.relations import Relations
-from aisfuel.verification.pipeline.stages import Folders, Worker
+from aisfuel.verification.pipeline.shards.relations import Relations
+from aisfuel.verification.pipeline.shards.stages import Folders, Worker
 
 
 def stored_tables(folders: Folders, models: Sequence[FuelModel]) -> dict[str, list[Path]]:

@@ -11,7 +11,7 @@ from aisfuel.verification.fuel.model import FuelModel, fuel_query
 from aisfuel.verification.sql import Connection, literal, parquet, views_in, with_relations
 from aisfuel.verification.store.tables import write_query
 
-_ROOT = Path(__file__).parents[1]
+_ROOT = Path(__file__).parents[2]
 
 
 def record_path(models: Sequence[FuelModel], variables: Mapping[str, Any]) -> dict[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from aisfuel.verification.ingest.ais.encoding import IMO_DIGITS
-from aisfuel.verification.pipeline.relations import Relations
+from aisfuel.verification.pipeline.shards.relations import Relations
 from aisfuel.verification.sea.geodesy import Bools
 from aisfuel.verification.sql import parquet
 from aisfuel.verification.units import DAY_US

@@ -12,7 +12,7 @@ from aisfuel.verification.store.layout import Store
 from aisfuel.verification.version import VERSION
 
 _PACKAGES = ("screen", "track", "fuel", "sea", "onboard/curves", "pipeline", "ingest/ais", "store")
-_CODE = ("schemas", "verification/sql.py", *(f"verification/{name}" for name in _PACKAGES))
+_CODE = ("schemas", *(f"verification/{name}" for name in (*_PACKAGES, "sql.py", "units.py")))
 
 
 @dataclass(frozen=True)
