@@ -82,7 +82,8 @@ def write_fleet_files(con: Connection, run: Run, folder: Folder, *, bom: bool = 
     """A file that is open elsewhere is told of last, once the others are written."""
     verdicts = con.sql(fleet_query()).to_arrow_table()
     ranked = verdicts.to_pylist()
-    page = fleet_page(run, ranked, rows(con, "FROM problems"), folder)
+    days = rows(con, "FROM records_by_day ORDER BY day")
+    page = fleet_page(run, ranked, rows(con, "FROM problems"), folder, days)
     table = as_csv(verdicts.column_names, ranked, bom=bom)
     in_use = []
     for write in (
