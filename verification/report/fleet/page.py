@@ -71,7 +71,7 @@ def fleet_page(
     verdicts: Sequence[Row],
     problems: Sequence[Row],
     folder: Folder,
-    days: Sequence[Row] = (),
+    days: Sequence[Row],
 ) -> str:
     """It links to the ships' pages that are in `folder`, and names those that failed."""
     linked, failed = folder.ships_with(".html"), sorted(folder.ships_with(FAILED))
