@@ -12,7 +12,22 @@ import duckdb
 
 Connection = duckdb.DuckDBPyConnection
 
-_open: WeakSet[Connection] = WeakSet()
+_open: WeakSet["Connection | Interruption"] = WeakSet()
+
+
+class Interruption:
+    """Lets `interrupt_queries` end a long loop in Python too, at its next `check`."""
+
+    def __init__(self) -> None:
+        self._asked = False
+        _open.add(self)
+
+    def interrupt(self) -> None:
+        self._asked = True
+
+    def check(self) -> None:
+        if self._asked:
+            raise duckdb.InterruptException("interrupted")
 
 
 def connect(
