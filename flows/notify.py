@@ -10,10 +10,10 @@ from pathlib import Path
 
 import duckdb
 
+from aisfuel.schemas.findings import MISSING_AIS_CODES
 from aisfuel.verification.cases.changes import verdict_changes
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.faults import message_of
-from aisfuel.verification.pipeline.missing_ais import MISSING_AIS_CODES
 from aisfuel.verification.pipeline.safeguards import NothingToVerify
 from aisfuel.verification.store.attempts import read_attempts
 from aisfuel.verification.store.damage import own_damage

@@ -10,8 +10,8 @@ import pytest
 import aisfuel
 from aisfuel.flows.settings import load_settings
 from aisfuel.verification.pipeline import job, safeguards
-from aisfuel.verification.pipeline.missing_ais import find_silent_days, gone_files, period_problems
 from aisfuel.verification.pipeline.runner import Threads
+from aisfuel.verification.screen.missing_ais import find_silent_days, gone_files, period_problems
 from aisfuel.verification.store import attempts
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Input, all_runs
@@ -135,7 +135,7 @@ def test_a_fault_names_the_users_file_and_shows_in_status(first, folder, cli):
     assert cli("status", folder)[0] == 0
     assert cli("status", folder, "--max-age", 0)[0] == 1
     register = folder / "ships.csv"
-    register.write_text(register.read_text().replace("8000", "lots", 1))
+    register.write_text(register.read_text().replace("imo,", "hull,", 1))
     with pytest.raises(aisfuel.InputError) as error:
         run(folder)
     assert str(register) in str(error.value)

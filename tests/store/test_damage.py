@@ -59,7 +59,7 @@ def copy(original, tmp_path):
 def test_a_flipped_bit_gives_no_figure_until_it_is_repaired(copy, cli):
     assert cli("check", "--store", copy.store)[0] == 0
     flip_a_bit(copy.store / "runs" / copy.current / "verdicts.parquet")
-    for words in (["query", "FROM verdicts"], ["report", SHIPS[0]]):
+    for words in (["query", "FROM verdicts WHERE verdict = 'review'"], ["report", SHIPS[0]]):
         status, out, err = cli(*words, copy.folder)
         assert (status, out) == (2, "")
         assert "verdicts.parquet has changed" in err

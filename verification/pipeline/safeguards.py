@@ -15,18 +15,18 @@ from aisfuel.verification.errors import InputError
 from aisfuel.verification.faults import message_of
 from aisfuel.verification.pipeline.fleet import Fleet, read_fleet
 from aisfuel.verification.pipeline.inputs import Files, copy_small_inputs, find_inputs, in_place
-from aisfuel.verification.pipeline.missing_ais import gone_problems
+from aisfuel.verification.screen.missing_ais import gone_problems
 from aisfuel.verification.sql import connect, parquet
 from aisfuel.verification.store import attempts
 from aisfuel.verification.store.atomic import remove_folder
 from aisfuel.verification.store.damage import (
+    discard_damaged,
     own_damage,
     require_sound_records,
     results_damage,
     sound_run,
 )
 from aisfuel.verification.store.layout import Store, folders_in
-from aisfuel.verification.store.repair import discard_damaged
 from aisfuel.verification.store.runs import (
     Input,
     Run,

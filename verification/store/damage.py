@@ -1,10 +1,15 @@
-"""Which of a store's files are not as they were written."""
+"""Find the files of a store that are not as they were written, and set them aside."""
 
+import logging
+import secrets
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.faults import DAMAGED
+from aisfuel.verification.store.atomic import rename
+from aisfuel.verification.store.attempts import read_attempts
 from aisfuel.verification.store.checksums import (
     SUFFIX,
     Damage,
@@ -17,7 +22,12 @@ from aisfuel.verification.store.checksums import (
 )
 from aisfuel.verification.store.content import in_this_process, stored_hashes
 from aisfuel.verification.store.layout import Store, folders_in
-from aisfuel.verification.store.runs import Run, folder_damage, missing_files
+from aisfuel.verification.store.runs import Run, folder_damage, missing_files, read_promotions
+
+log = logging.getLogger(__name__)
+
+LOST_LIST = "lost.txt"
+"""In `damaged/`: the files and runs that a repair could not make again, and has told of once."""
 
 _READ_BY_VIEWS = (".parquet", ".json")
 
@@ -91,3 +101,40 @@ def require_sound_records(store: Store) -> None:
     ]
     if damage:
         raise damaged_records(damage)
+
+
+def set_aside(store: Store, path: Path) -> None:
+    """Nothing is deleted: the sound part of a damaged folder may be the only copy."""
+    target = store.damaged / f"{store.name_of(path)}.{secrets.token_hex(2)}"
+    target.parent.mkdir(parents=True, exist_ok=True)
+    rename(path, target)
+
+
+def discard_damaged(store: Store) -> None:
+    """Set aside the derived folders that differ from their checksums. Hold the store's lock.
+
+    After this, a folder that exists is whole, so a run needs no other test before it reuses one.
+    """
+    with stored_hashes(store) as hashes:
+        for folder in store.derived_folders():
+            if damage := folder_damage(store, folder, hashes.cached_if_large):
+                log.warning("%s. That folder is made again if it is needed.", describe(damage))
+                set_aside(store, folder)
+
+
+def known_losses(store: Store) -> set[str]:
+    with suppress(OSError):
+        listing = store.damaged / LOST_LIST
+        return set(listing.read_text(encoding="utf-8", errors="replace").splitlines())
+    return set()
+
+
+def vanished_run(store: Store, runs: Sequence[Run]) -> list[Damage]:
+    """With the latest run's whole folder gone, the one before it would pass for current."""
+    stored = [attempt.run_id for attempt in read_attempts(store) if attempt.run_id]
+    explained = {run.run_id for run in runs}
+    explained |= {run_id for each in read_promotions(store) for run_id in each.over}  # and pruned
+    explained |= {name.removeprefix("runs/") for name in known_losses(store)}
+    return [
+        Damage(store.runs / each, "is missing") for each in stored[-1:] if each not in explained
+    ]

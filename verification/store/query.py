@@ -28,9 +28,6 @@ def open_query(store: Path, sql: str, run_id: str | None = None) -> Iterator[Con
             raise InputError(f"{error}{hint}") from None
 
 
-answering = open_query
-
-
 def require_read_only(con: Connection, sql: str) -> None:
     statements = con.extract_statements(sql)
     if len(statements) != 1 or statements[0].type not in _READING or _copies(sql):

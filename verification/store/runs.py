@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import duckdb
 
@@ -202,15 +202,28 @@ def record_promotion(store: Store, run: Run, runs: Sequence[Run]) -> None:
     register(store.promotions)
 
 
-def _promoted(store: Store, runs: Sequence[Run]) -> set[str]:
-    """The run of each year's last promotion, if no run has been made for that year since."""
-    last = {}
+class Promotion(NamedTuple):
+    run_id: str
+    year: int
+    over: list[str]
+    """The runs that the year had at the time."""
+
+
+def read_promotions(store: Store) -> list[Promotion]:
+    """Oldest first."""
+    promotions = []
     for file in sorted(store.promotions.glob("*.json")):
         with suppress(ValueError, KeyError, TypeError):  # the records' checksums report it
-            promotion = json.loads(file.read_bytes())
-            last[promotion["year"]] = promotion["run_id"], promotion["over"]
+            saved = json.loads(file.read_bytes())
+            promotions.append(Promotion(saved["run_id"], saved["year"], saved["over"]))
+    return promotions
+
+
+def _promoted(store: Store, runs: Sequence[Run]) -> set[str]:
+    """The run of each year's last promotion, if no run has been made for that year since."""
+    last = {promotion.year: promotion for promotion in read_promotions(store)}
     return {
         run_id
-        for year, (run_id, over) in last.items()
+        for run_id, year, over in last.values()
         if all(run.run_id in over for run in runs if run.year == year and not run.trial)
     }

@@ -18,6 +18,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -40,12 +41,9 @@ from aisfuel.verification.store.runs import (
 log = logging.getLogger(__name__)
 
 _RECORD_VIEWS = Path(__file__).parents[1] / "cases" / "views"
+_FORMAT_1_VIEWS = Path(__file__).with_name("format_1")  # later runs keep their own SQL
 _STORAGE_VERSION = "v1.0.0"  # of the catalog's file, so that DuckDB 1.x opens it
 _NO_RECORDS = "(SELECT NULL::BIGINT AS imo WHERE false)"
-_NO_DECISIONS = """
-    SELECT 0::BIGINT AS imo, 0::BIGINT AS year, '' AS run_id, '' AS decision, '' AS decided_by,
-        now() AS decided_at, '' AS reason, '' AS inputs_hash, 0::BIGINT AS sequence
-    WHERE false"""
 
 
 def open_store(store: Path, run_id: str | None = None) -> Connection:
@@ -122,13 +120,7 @@ def _catalog_holds(store: Store, definitions: str) -> bool:
 def _definitions(
     store: Store, runs: list[Run], shown: Mapping[str, str], current: Mapping[str, str]
 ) -> str:
-    recorded = sorted(store.decisions.glob("*.parquet"))
     views = {**shown, "runs": _runs_view(store, runs)}
-    if not (_RECORD_VIEWS / "decisions.sql").exists():
-        views["decisions"] = script(__file__, "decisions").format(
-            recorded=f"FROM {parquet(recorded, by_name=True)}" if recorded else _NO_DECISIONS,
-            verdicts=current["verdicts"],
-        )
     for file in sorted(_RECORD_VIEWS.glob("*.sql")):
         views[file.stem] = _record_view(store, file.stem, current)
     return ";\n".join(f"CREATE VIEW {name} AS {query}\n" for name, query in views.items())
@@ -181,14 +173,14 @@ def _run_view(store: Store, run: Run, name: str, damage: Sequence[Damage]) -> st
     key = f"{run.year}::BIGINT AS year, {literal(run.run_id)} AS run_id"
     tables = {table: table for table in run.tables} | {"files": name}
     template = run.views.get(name, "FROM {files}")
-    if name not in run.views and Path(__file__).with_name(f"{name}_view.sql").exists():
-        template = script(__file__, f"{name}_view")
+    if name not in run.views and (_FORMAT_1_VIEWS / f"{name}.sql").exists():
+        template = script(str(_FORMAT_1_VIEWS / name), name)
     used = {word: tables[word] for word in re.findall(r"\{(\w+)\}", template) if word in tables}
     files = {word: [store.root / n for n in run.tables.get(t, ())] for word, t in used.items()}
     needed = {path for paths in files.values() for path in paths}
     needed |= {path.with_name(FOLDER_LIST) for path in needed}
     if faults := [each for each in damage if each.path in needed or not run.tables]:
-        return f"SELECT {key} WHERE error({literal(damage_message(run, faults))})"
+        return _failing_view(name, key, damage_message(run, faults))
 
     relations = {word: parquet(paths) for word, paths in files.items() if paths}
     relations["root"] = literal(store.root)
@@ -197,16 +189,33 @@ def _run_view(store: Store, run: Run, name: str, damage: Sequence[Damage]) -> st
     return f"SELECT {columns}, {key} FROM (\n{rows}\n)"
 
 
+def _failing_view(name: str, key: str, message: str) -> str:
+    """Every column raises the error. Were one NULL, a filter on it would give no rows instead."""
+    types = _columns_of_views().get(name, {})
+    own = "".join(f'error(message)::{sql} AS "{column}", ' for column, sql in types.items())
+    return f"SELECT {own}{key} FROM (SELECT {literal(message)} AS message) WHERE error(message)"
+
+
 def _blank_views() -> dict[str, str]:
     """Each view with today's columns and no rows."""
+
+    def blank(types: Mapping[str, str]) -> str:
+        own = "".join(f'NULL::{sql} AS "{column}", ' for column, sql in types.items())
+        return f"SELECT {own}NULL::BIGINT AS year, NULL::VARCHAR AS run_id WHERE false"
+
+    return {name: blank(types) for name, types in _columns_of_views().items()}
+
+
+@cache
+def _columns_of_views() -> dict[str, dict[str, str]]:
+    """The SQL type of each column of a run's views, but for `year` and `run_id`."""
     from aisfuel.schemas.table import sql_types
     from aisfuel.schemas.views import RUN_VIEWS
 
-    def blank(types: Mapping[str, str]) -> str:
-        own = "".join(f'NULL::{sql} AS "{name}", ' for name, sql in types.items() if name != "year")
-        return f"SELECT {own}NULL::BIGINT AS year, NULL::VARCHAR AS run_id WHERE false"
-
-    return {str(schema.name): blank(sql_types(schema)) for schema in RUN_VIEWS}
+    return {
+        str(schema.name): {name: sql for name, sql in sql_types(schema).items() if name != "year"}
+        for schema in RUN_VIEWS
+    }
 
 
 def _runs_view(store: Store, runs: list[Run]) -> str:
@@ -215,7 +224,7 @@ def _runs_view(store: Store, runs: list[Run]) -> str:
     sound = [file for file, damage in rows if file not in (each.path for each in damage)]
     if not sound:
         message = damage_message(runs[-1], runs[-1].damage)
-        return f"SELECT '' AS run_id, 0 AS year WHERE error({literal(message)})"
+        return _failing_view("runs", "error(message)::BIGINT AS year, '' AS run_id", message)
     return (
         f'SELECT * REPLACE (list_contains([{current}]::VARCHAR[], run_id) AS "current") '
         f"FROM {parquet(sound, by_name=True)}"

@@ -15,13 +15,13 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> int:
-    from aisfuel.verification.store.check import check_store
+    from aisfuel.verification.audit.check import check_store
     from aisfuel.verification.store.layout import FIRST_WITH_CHECKSUMS, Store
 
     store = Store.find(store_path(args))
     checked = check_store(store)
     if args.repair and checked.damage:
-        from aisfuel.verification.pipeline.repair import repair
+        from aisfuel.verification.audit.repair import repair
 
         checked = repair(store, checked)
     if not (damage := checked.damage):

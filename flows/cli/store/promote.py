@@ -3,7 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from aisfuel.flows.cli.cases.report import add_places, settings_and_out
+from aisfuel.flows.cli.cases.common import add_places, settings_and_out
 from aisfuel.flows.cli.options import store_path
 
 
@@ -13,7 +13,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> None:
-    from aisfuel.verification.pipeline.repair import promote
+    from aisfuel.verification.audit.repair import promote
     from aisfuel.verification.pipeline.reports import Reports, write_reports
     from aisfuel.verification.store.layout import Store
 

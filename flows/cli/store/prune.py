@@ -13,8 +13,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> None:
+    from aisfuel.verification.audit.prune import prune
     from aisfuel.verification.store.layout import Store
-    from aisfuel.verification.store.prune import prune
 
     if args.keep < 1:
         raise InputError("--keep must be 1 or more.")

@@ -14,7 +14,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> None:
-    from aisfuel.verification.pipeline.rerun import rerun
+    from aisfuel.verification.audit.rerun import rerun
     from aisfuel.verification.store.layout import Store
 
     store = Store.open(store_path(args))

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from aisfuel.flows.cli.options import add_store_option, store_path
 from aisfuel.verification.store.attempts import GOOD, Attempt, read_attempts
 from aisfuel.verification.store.checksums import describe
-from aisfuel.verification.store.damage import results_damage
+from aisfuel.verification.store.damage import results_damage, vanished_run
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import current_runs, recorded_runs
 
@@ -57,6 +57,9 @@ def main(args: Namespace) -> int:
         if damage := results_damage(store, run):
             print(f"    It is damaged: {describe(damage)}. `aisfuel check` says what to do.")
             healthy = False
+    for lost in vanished_run(store, runs):
+        print(f"The latest run's folder {lost}. `aisfuel check` says what to do.")
+        healthy = False
     if failures := [each for each in ended[:-1] if each.result == "failed"][-_FAILURES_SHOWN:]:
         print("\nEarlier failures:", *map(_described, reversed(failures)), sep="\n")
     return 0 if healthy else 1

@@ -1,20 +1,20 @@
 """Read every file of a store, and compare it with its checksum."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.store.attempts import read_attempts
 from aisfuel.verification.store.checksums import Damage, Hasher, find_damage, record_list
 from aisfuel.verification.store.content import stored_hashes
-from aisfuel.verification.store.damage import inputs_damage, record_folders
+from aisfuel.verification.store.damage import (
+    inputs_damage,
+    known_losses,
+    record_folders,
+    vanished_run,
+)
 from aisfuel.verification.store.layout import FIRST_WITH_CHECKSUMS, FORMAT_FILE, Store, folders_in
-from aisfuel.verification.store.runs import Run, folder_damage, missing_files, recorded_runs
-
-LOST_LIST = "lost.txt"
-"""In `damaged/`: the files and runs that a repair could not make again, and has told of once."""
+from aisfuel.verification.store.runs import folder_damage, missing_files, recorded_runs
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def check_store(store: Store) -> Checked:
             derived += inputs_damage(store, run, hasher)
             bulk = (name for name in run.stored_names() if not name.startswith("runs/"))
             derived += missing_files(store, bulk, ())
-    results += _vanished_run(store, runs)
+    results += vanished_run(store, runs)
     lost = known_losses(store)
 
     def news(damage: list[Damage]) -> list[Damage]:
@@ -75,22 +75,7 @@ def check_store(store: Store) -> Checked:
     return Checked(len(read), [], records, news(results), news(derived))
 
 
-def known_losses(store: Store) -> set[str]:
-    with suppress(OSError):
-        listing = store.damaged / LOST_LIST
-        return set(listing.read_text(encoding="utf-8", errors="replace").splitlines())
-    return set()
-
-
 def _records_damage(store: Store, hasher: Hasher) -> Iterator[Damage]:
     for folder in record_folders(store):
         if (listing := record_list(folder)).exists() or store.format >= FIRST_WITH_CHECKSUMS:
             yield from find_damage(listing, hasher)
-
-
-def _vanished_run(store: Store, runs: list[Run]) -> list[Damage]:
-    """With the latest run's whole folder gone, the one before it would pass for current."""
-    stored = [attempt.run_id for attempt in read_attempts(store) if attempt.run_id]
-    if not stored or any(run.run_id == stored[-1] or run.promoted for run in runs):
-        return []
-    return [Damage(store.runs / stored[-1], "is missing")]

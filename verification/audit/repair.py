@@ -1,21 +1,33 @@
 """Repair a store from what it still holds, and make an earlier run current again."""
 
 import logging
+from collections.abc import Iterable
+from pathlib import Path
 
+from aisfuel.verification.audit.check import Checked, check_store
+from aisfuel.verification.audit.rerun import rebuild_shards, repeat
 from aisfuel.verification.cases.records import recording
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.pipeline.rerun import rebuild_shards, repeat
-from aisfuel.verification.store.check import Checked, check_store
-from aisfuel.verification.store.checksums import FOLDER_LIST
-from aisfuel.verification.store.damage import damage_message, results_damage
-from aisfuel.verification.store.layout import Store
-from aisfuel.verification.store.repair import (
-    accept_losses,
+from aisfuel.verification.store.atomic import write_atomically
+from aisfuel.verification.store.checksums import (
+    FOLDER_LIST,
+    DamagedListError,
+    compare,
+    format_list,
+    read_list,
+    record_list,
+    register,
+)
+from aisfuel.verification.store.damage import (
+    LOST_LIST,
+    damage_message,
     discard_damaged,
-    drop_damaged_records,
-    restore_marker,
+    known_losses,
+    record_folders,
+    results_damage,
     set_aside,
 )
+from aisfuel.verification.store.layout import FIRST_WITH_CHECKSUMS, Store
 from aisfuel.verification.store.runs import (
     Run,
     current_runs,
@@ -43,11 +55,11 @@ def promote(store: Store, run_id: str) -> tuple[Run | None, Run]:
 def repair(store: Store, found: Checked) -> Checked:
     """Mend what `check_store` has found, as far as the store allows. Gives what is left."""
     if found.marker:
-        restore_marker(store)
+        _restore_marker(store)
         check_store(store)
     with store.writing("check --repair"):
         with recording(store):
-            drop_damaged_records(store)
+            _drop_damaged_records(store)
         discard_damaged(store)
         for run in sorted(recorded_runs(store), key=lambda run: run.year):
             if run.damage:
@@ -62,7 +74,7 @@ def repair(store: Store, found: Checked) -> Checked:
         lost = [path for path in lost if store.folder_of(store.name_of(path)) not in needed]
         for folder in dict.fromkeys(store.folder_of(store.name_of(path)) for path in lost):
             log.warning("%s is lost. Only past runs used it.", folder)
-        accept_losses(store, lost)
+        _accept_losses(store, lost)
         write_catalog(store)
     return check_store(store)
 
@@ -103,3 +115,34 @@ def _repeated(store: Store, damaged: Run) -> Run | None:
     except InputError as error:
         log.warning("%s", error)
         return None
+
+
+def _restore_marker(store: Store) -> None:
+    has_checksums = any(store.root.glob(f"*/*/{FOLDER_LIST}"))
+    store.write_format(FIRST_WITH_CHECKSUMS if has_checksums else 1)
+
+
+def _drop_damaged_records(store: Store) -> None:
+    """Go on without the damaged records. Hold the records' lock."""
+    for folder in record_folders(store):
+        listing = record_list(folder)
+        try:
+            hashes = read_list(listing)
+        except (FileNotFoundError, DamagedListError):
+            log.warning("%s is made again, from the records as they are now.", listing)
+            hashes = {}
+        for name, sha256 in list(hashes.items()):
+            if damage := compare(store.root / name, sha256):
+                log.warning("%s, and no longer counts. Record again what it held.", damage)
+                if damage.path.exists():
+                    set_aside(store, damage.path)
+                del hashes[name]
+        write_atomically(listing, format_list(hashes))
+        register(folder)
+
+
+def _accept_losses(store: Store, paths: Iterable[Path]) -> None:
+    """From now on `check` passes over these missing files."""
+    names = known_losses(store) | {store.name_of(path) for path in paths}
+    if names:
+        write_atomically(store.damaged / LOST_LIST, "".join(f"{n}\n" for n in sorted(names)))
