@@ -1,5 +1,6 @@
 """Letters of inquiry. They say what disagrees and what to send, but not which figure would pass."""
 
+import re
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
 
@@ -32,6 +33,7 @@ _FOR_THE_COMPANY = {
     "point in the wrong place.",
     "periods_overlap": "We hold differing reports for some of the same days.",
 }
+_BOUNDS = re.compile(r"; (the range is .* to .*|.* to .* would fit)(?=\.$)")
 _CAUTION = Text(
     "Figures from AIS are estimates. Weather, fouling, cargo operations, gaps in reception or an "
     "error in our own register may explain a difference. This letter makes no finding that the "
@@ -66,7 +68,7 @@ def letter_to_company(
 ) -> Document:
     """One letter about several ships of one company, with a section for each."""
     company, run = company_of(ships[0]), ships[0].run
-    listed = f"We write about the {run.year} reports of {', '.join(map(_named, ships))}."
+    listed = f"We write about the {run.year} fuel oil consumption reports of the ships below."
     opening = [*_opening(company, settings, draft=True), Text(listed)]
     sections = [
         Section("", opening + [_CAUTION] * any(map(_compares_with_ais, ships))),
@@ -133,7 +135,7 @@ def _inquiry(ship: ShipYear, settings: ReportSettings, remarks: str = "") -> lis
 def _point(finding: Row, ship: ShipYear, settings: ReportSettings) -> str:
     code, message = finding["code"], str(finding["message"])
     if not settings.letter_ranges or code == "periods_overlap":
-        return _FOR_THE_COMPANY.get(code, message)
+        return _FOR_THE_COMPANY.get(code) or _BOUNDS.sub("", message)
     if code in ("fuel_below_range", "fuel_above_range") and "the range is" not in message:
         low, high = (amount(ship.verdict[f"expected_{end}_t"], "t") for end in ("low", "high"))
         return f"{message} The range is {low} to {high}."

@@ -284,12 +284,13 @@ def _declarations(ship: ShipYear, issue: Issue | None) -> list[str]:
     cii, letter, not_applicable = rating(ship)
     if not_applicable:
         return [*declared, f"No operational CII or rating is declared, since {not_applicable}."]
-    attained = f"{cii:.2f} g CO₂/{(ship.verdict['cii_unit'] or 'g/t·nm')[2:]}" if cii else TO_FILL
     if not letter or (issue is None and _stated_otherwise(ship)):
         attained = letter = TO_FILL
+    else:
+        attained = f"{cii:.2f} {ship.verdict['cii_unit'] or 'g/t·nm'}"
     return [
         *declared,
-        f"The ship's attained annual operational CII for {ship.run.year} under regulation 28 was "
+        f"The ship's attained annual operational CII under regulation 28 was "
         f"{attained}.",
         f"Its operational carbon intensity is rated {letter}.",
         _plan_declaration(ship, issue.corrective_plan if issue else None),
