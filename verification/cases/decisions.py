@@ -11,8 +11,6 @@ from aisfuel.verification.store.layout import Store
 
 DECISIONS = ("accepted", "corrected", "rejected")
 
-deciding = recording
-
 
 def record(
     store: Store, verdicts: Sequence[Mapping[str, Any]], decision: str, by: str, reason: str

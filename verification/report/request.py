@@ -219,4 +219,5 @@ def refresh(
         present = {row["imo"] for row in rows(con, "SELECT imo FROM verdicts")}
         write_pages(con, run, sorted(folder.ships_with(".html") & set(imos) & present), folder)
         if folder.fleet(".html").exists():
-            write_fleet_files(con, run, folder)
+            report = settings.report if settings else ReportSettings(**run.settings["report"])
+            write_fleet_files(con, run, folder, bom=report.csv_bom)

@@ -290,8 +290,7 @@ def _declarations(ship: ShipYear, issue: Issue | None) -> list[str]:
         attained = f"{cii:.2f} {ship.verdict['cii_unit'] or 'g/t·nm'}"
     return [
         *declared,
-        f"The ship's attained annual operational CII under regulation 28 was "
-        f"{attained}.",
+        f"The ship's attained annual operational CII under regulation 28 was {attained}.",
         f"Its operational carbon intensity is rated {letter}.",
         _plan_declaration(ship, issue.corrective_plan if issue else None),
     ]
