@@ -14,10 +14,10 @@ from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.track import RECORDS_BY_DAY
 from aisfuel.verification.fuel.model import FuelModel
 from aisfuel.verification.ingest.ais.encoding import IMO_DIGITS
-from aisfuel.verification.pipeline import missing_ais
 from aisfuel.verification.pipeline.runner import share
 from aisfuel.verification.pipeline.shards.batches import BATCH_RECORDS
 from aisfuel.verification.pipeline.shards.reuse import Reuse
+from aisfuel.verification.screen import missing_ais
 from aisfuel.verification.screen.senders import Span, match_senders
 from aisfuel.verification.sql import Connection, connect
 from aisfuel.verification.store.content import key_of
