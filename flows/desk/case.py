@@ -65,8 +65,8 @@ def show_case(visit: Visit, error: Exception | None = None) -> Response:
 
 
 def _sent(visit: Visit, cases: list[Row]) -> None:
-    days = {"sent_on": visit.day("dated"), "due_date": visit.day("due_date")}
-    events.letter_sent(visit.desk.seasons.store, cases, visit.user, letter=visit.file(), **days)
+    store, day, due = visit.desk.seasons.store, visit.day("dated"), visit.day("due_date")
+    events.letter_sent(store, cases, visit.user, sent_on=day, due_date=due, letter=visit.file())
 
 
 def _answer(visit: Visit, cases: list[Row]) -> None:

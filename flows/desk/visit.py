@@ -185,7 +185,7 @@ def _templates() -> Environment:
     """The offline pages' templates, and the desk's own."""
     folders = (Path(__file__).with_name("templates"), html.TEMPLATES)
     made = html.environment().overlay(loader=ChoiceLoader([FileSystemLoader(f) for f in folders]))
-    made.globals = made.globals | {  # type: ignore[operator]
+    made.globals = made.globals | {
         "words": words,
         "terms": terms,
         "today": today,

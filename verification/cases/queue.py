@@ -115,5 +115,5 @@ class Queue:
         return self._rows(f"WITH matching AS ({script(__file__, 'matching')}) {query}", values)
 
     def _rows(self, query: str, values: object = None) -> list[Row]:
-        table: Any = self._con.execute(query, values).to_arrow_table()
+        table: Any = self._con.sql(query, params=values).to_arrow_table()
         return list(table.to_pylist())

@@ -50,7 +50,8 @@ class Track(NamedTuple):
 def read_tracks(con: Connection, imos: Sequence[int]) -> dict[int, Track]:
     chosen = f"imo IN ({', '.join(f'{imo:d}' for imo in imos)})"
     hourly = con.execute(script(__file__, "track").format(chosen=chosen)).fetchnumpy()
-    rejected = _read_fixes(con, imos, chosen, REJECTED, _REJECTED_ON_A_PAGE)
+    view = "positions" if _lacks_rejected(con, chosen) else "rejected"
+    rejected = _read_fixes(con, view, imos, chosen, REJECTED, _REJECTED_ON_A_PAGE)
     tracks = {}
     for imo in imos:
         first, last = np.searchsorted(hourly["imo"], [imo, imo + 1])
@@ -59,17 +60,26 @@ def read_tracks(con: Connection, imos: Sequence[int]) -> dict[int, Track]:
     return tracks
 
 
+def _lacks_rejected(con: Connection, chosen: str) -> bool:
+    """A run from before the view `rejected` has those records only in `positions`."""
+    query = (
+        f"SELECT imo FROM screening WHERE {chosen} AND outcome IN {REJECTED} AND records > 0 "
+        f"EXCEPT SELECT imo FROM rejected WHERE {chosen}"
+    )
+    return bool(con.execute(query).fetchall())
+
+
 def read_span(con: Connection, imo: int, start_s: int, end_s: int) -> Fixes:
     """A ship's records between two Unix times, kept and rejected."""
     chosen = f"imo = {imo:d} AND time BETWEEN to_timestamp({start_s:d}) AND to_timestamp({end_s:d})"
-    return _read_fixes(con, [imo], chosen, IN_TRACK + REJECTED, _RECORDS_AT_ONCE)[imo]
+    return _read_fixes(con, "positions", [imo], chosen, IN_TRACK + REJECTED, _RECORDS_AT_ONCE)[imo]
 
 
 def _read_fixes(
-    con: Connection, imos: Sequence[int], chosen: str, shown: Sequence[str], most: int
+    con: Connection, view: str, imos: Sequence[int], chosen: str, shown: Sequence[str], most: int
 ) -> dict[int, Fixes]:
     query = script(__file__, "fixes").format(
-        chosen=chosen, outcomes=list(OUTCOMES), shown=tuple(shown), most=most
+        view=view, chosen=chosen, outcomes=list(OUTCOMES), shown=tuple(shown), most=most
     )
     found, fixes = con.execute(query).fetchnumpy(), {}
     for imo in imos:
