@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from starlette.responses import Response
 
+from aisfuel.flows.desk import uploads
 from aisfuel.flows.desk.case import send_kept
 from aisfuel.flows.desk.runner import STAGES, folder_and_settings, run_command
 from aisfuel.flows.desk.visit import Visit, route
@@ -18,7 +19,6 @@ from aisfuel.verification.cases.queue import Filter
 from aisfuel.verification.cases.records import read_records
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.inspection import Kind, clean_rows, guess_kind, inspect
-from aisfuel.verification.pipeline import uploads
 from aisfuel.verification.store.runs import Run
 
 _ROWS_SHOWN = 10
