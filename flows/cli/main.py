@@ -25,6 +25,11 @@ PACKAGES = {
     },
     "cases": {
         "report": "write one ship's report from the store",
+        "desk": "work through the season in a browser",
+        "sent": "record that a letter went to the company",
+        "answer": "record the company's answer",
+        "note": "add a note to a case",
+        "assign": "give a case to someone",
         "decide": "record the verifier's decision on a ship-year",
         "issue": "issue the Statement of Compliance for a decided ship-year",
         "withdraw": "withdraw an issued Statement",

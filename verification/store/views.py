@@ -26,6 +26,7 @@ import duckdb
 from aisfuel.verification.errors import FileInUseError, InputError
 from aisfuel.verification.sql import Connection, connect, literal, parquet, script
 from aisfuel.verification.store.atomic import write_atomically
+from aisfuel.verification.store.bundles import record_files
 from aisfuel.verification.store.checksums import FOLDER_LIST, Damage
 from aisfuel.verification.store.content import code_key
 from aisfuel.verification.store.damage import damage_message, require_sound_records, results_damage
@@ -130,7 +131,7 @@ def _record_view(store: Store, name: str, current: Mapping[str, str]) -> str:
     def relation(placeholder: re.Match[str]) -> str:
         kind, target = placeholder.groups()
         if kind == "records":
-            files = sorted((store.root / target).glob("[!.]*.parquet"))
+            files = record_files(store.root / target)
             return parquet(files, by_name=True) if files else _NO_RECORDS
         query = current[target] if kind == "current" else _record_view(store, target, current)
         return f"(\n{query}\n)"
