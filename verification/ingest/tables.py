@@ -22,6 +22,8 @@ from aisfuel.verification.ingest.parse import numbers
 from aisfuel.verification.ingest.parse.headers import (
     Column,
     Match,
+    key,
+    keyed,
     match_columns,
     missing_columns,
     unit_factor,
@@ -31,6 +33,7 @@ from aisfuel.verification.ingest.parse.times import Clock, settle_order
 __all__ = ["Cells", "Column", "Fault", "Table", "open_cells", "read_table", "refuse"]
 
 _FAULTS_SHOWN = 50
+_FLAGS = keyed({"yes": "y|true|1|x|예|是|はい", "no": "n|false|0|아니오|否|いいえ"})
 _DTYPES: dict[str, Any] = {
     "number": "float64",
     "hours": "float64",
@@ -38,6 +41,7 @@ _DTYPES: dict[str, Any] = {
     "imo": "Int64",
     "mmsi": "Int64",
     "text": "str",
+    "flag": "boolean",
     "time": "datetime64[us, UTC]",
     "date": "datetime64[us]",
 }
@@ -129,7 +133,7 @@ class Cells:
     """By position, what each column that was read stands for, and its unit or zone."""
 
     def __post_init__(self) -> None:
-        self.name, self.settings = self.sheet.name, self.part.settings
+        self.name, self.settings = self.sheet.name, self.sheet.settings or self.part.settings
         self.candidates = match_columns(self.sheet.headers, self.columns, self.settings)
         self.matches = {name: matches[0] for name, matches in self.candidates.items()}
         rows = self._even_rows()
@@ -204,7 +208,8 @@ class Cells:
             if match.column.kind != "text" and not cell.isascii():
                 cell = unicodedata.normalize("NFKC", cell)
             try:
-                values[code] = None if numbers.is_blank(cell) else parse(cell)
+                blank = numbers.is_blank(cell) and cell.casefold() not in match.column.values
+                values[code] = None if blank else parse(cell)
             except ValueError as error:
                 problems[code] = f"{cell[:60]!r} {error}"
         if problems:
@@ -265,7 +270,7 @@ class Cells:
                 return self.settings.decimal or (marks.pop() if len(marks) == 1 else self._decimal)
 
             return partial(_read_quantity, match.column, factor, decimal)
-        return {"imo": numbers.read_imo, "mmsi": numbers.read_mmsi, "text": _read_text}[kind]
+        return _PLAIN_READERS[kind]
 
     @cached_property
     def _order(self) -> Any:
@@ -295,6 +300,20 @@ def _ends_with_line_break(path: Path) -> bool:
 
 def _read_text(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def _read_flag(text: str) -> bool:
+    if key(text) not in _FLAGS:
+        raise ValueError("is neither yes nor no")
+    return _FLAGS[key(text)] == "yes"
+
+
+_PLAIN_READERS: dict[str, Callable[[str], Any]] = {
+    "imo": numbers.read_imo,
+    "mmsi": numbers.read_mmsi,
+    "text": _read_text,
+    "flag": _read_flag,
+}
 
 
 def _read_moment(clock: Clock, kind: str, text: str) -> datetime:

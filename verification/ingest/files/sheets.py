@@ -1,27 +1,36 @@
-"""Any part of a file as rows of text, and the header among them."""
+"""Any part of a file as tables: headers, and rows of text."""
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.files import json_records as records
+from aisfuel.verification.ingest.files.forms import FORM_ROWS, turn_form
+from aisfuel.verification.ingest.files.header_rows import (
+    Header,
+    Recognise,
+    find_header,
+    join_rows,
+    may_be_header,
+)
 from aisfuel.verification.ingest.files.parts import Part
-from aisfuel.verification.ingest.parse.headers import is_unit, split_header
+
+__all__ = ["Recognise", "Sheet", "cell_text", "not_a_table", "sheets", "split_line"]
 
 TITLE_ROWS = 100
+_FEW_COLUMNS = 6  # a row of a form, with its label and value, names no more than this
 _DELIMITERS = ",;\t|"
 
 Row = tuple[int, list[str]]
-Recognise = Callable[[Sequence[str]], int]
-"""How many of these headers name a column that the reader wants."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,15 @@ class Sheet:
     """The last line of the header."""
     delimiter: str = ""
     title: str = ""
-    """What stands above the header."""
+    """The text above the header."""
+    tab: str = ""
+    """The sheet's name in its workbook."""
+    settings: InputSettings | None = None
+    """The file's settings with the mappings for this sheet, if it is a workbook's."""
+    above: Sequence[Row] = ()
+    """The rows above the header."""
+    header_rows: Sequence[Row] = ()
+    """The rows that the headers were made from."""
 
 
 def sheets(part: Part, recognise: Recognise) -> Iterator[Sheet]:
@@ -43,9 +60,7 @@ def sheets(part: Part, recognise: Recognise) -> Iterator[Sheet]:
     if part.format == "delimited":
         yield _delimited(part, recognise)
     elif part.format == "excel":
-        for name, rows in _workbook(part):
-            if any(any(cells) for _, cells in rows):
-                yield _under_header(name, rows, recognise)
+        yield from _workbook(part, recognise)
     elif part.format == "parquet":
         yield _parquet(part)
     elif part.format == "json":
@@ -82,12 +97,13 @@ def _delimited(part: Part, recognise: Recognise) -> Sheet:
 
     def merit(delimiter: str) -> tuple[int, int]:
         rows = [split_line(line, delimiter) for line in head if delimiter in line]
-        return max(map(recognise, filter(_may_be_header, rows)), default=0), sum(map(len, rows))
+        return max(map(recognise, filter(may_be_header, rows)), default=0), sum(map(len, rows))
 
     delimiter = max(_DELIMITERS, key=merit)
     if not merit(delimiter)[0] and merit(" ")[0] > 2:
         delimiter = " "
-    return _under_header(part.name, _csv_rows(part, delimiter), recognise, delimiter)
+    sheet = Sheet(part.name, [], _csv_rows(part, delimiter), delimiter=delimiter)
+    return _under_header(sheet, part.settings, recognise)
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -125,13 +141,26 @@ def _csv_rows(part: Part, delimiter: str) -> Iterator[Row]:
             yield number, split_line(text.rstrip("\n"), delimiter)
 
 
-def _workbook(part: Part) -> Iterator[tuple[str, list[Row]]]:
+def _workbook(part: Part, recognise: Recognise) -> Iterator[Sheet]:
     from aisfuel.verification.ingest.files.workbooks import worksheets
 
     found = list(worksheets(part))
-    for title, grid in found:
-        name = part.name if len(found) == 1 else f"{part.name}, sheet {title}"
-        yield name, [(number, [cell_text(c) for c in row]) for number, row in enumerate(grid, 1)]
+    for tab, grid in found:
+        if part.settings.ignores_sheet(tab):
+            continue
+        name = part.name if len(found) == 1 else f"{part.name}, sheet {tab}"
+        rows = [(number, [cell_text(c) for c in row]) for number, row in enumerate(grid, 1)]
+        if any(any(cells) for _, cells in rows):
+            settings = part.settings.for_sheet(tab)
+            sheet = Sheet(name, [], rows, tab=tab, settings=settings)
+            yield _under_header(sheet, settings, _with_mapping(recognise, settings))
+
+
+def _with_mapping(recognise: Recognise, settings: InputSettings) -> Recognise:
+    """`recognise`, which knows the file's mapping, with the headers that a sheet's own names."""
+    if not settings.columns:
+        return recognise
+    return lambda headers: recognise(headers) + sum(bool(settings.column_of(h)) for h in headers)
 
 
 def _parquet(part: Part) -> Sheet:
@@ -152,82 +181,43 @@ def _json(part: Part) -> Sheet:
     return Sheet(part.name, [records.header_of(place) for place in places], enumerate(rows, 1))
 
 
-def _may_be_header(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return sum(cell[0].isdigit() or cell[0] == "-" for cell in filled) * 3 < len(filled)
-
-
-def _under_header(
-    name: str, rows: Iterable[Row], recognise: Recognise, delimiter: str = ""
-) -> Sheet:
-    """The header is the first row that names the most columns, with the row that completes it."""
-    rows = iter(rows)
-    head = list(islice(rows, TITLE_ROWS))
+def _under_header(sheet: Sheet, settings: InputSettings, recognise: Recognise) -> Sheet:
+    """`sheet`, which comes with all of its rows, split into title, header and data."""
+    rows = iter(sheet.rows)
+    stated = settings.header_rows
+    head = list(islice(rows, max([TITLE_ROWS, *(stated or [])]) + 1))
     grid = [cells for _, cells in head]
-    best = (0, next((i for i, cells in enumerate(grid) if any(cells)), 0), 0)
-    headers = grid[best[1]] if grid else []
-    for index, cells in enumerate(grid):
-        if not _may_be_header(cells) or not (score := recognise(cells)):
-            continue
-        if score > best[0]:
-            best, headers = (score, index, index), cells
-        below = grid[index + 1] if index + 1 < len(grid) else []
-        if (
-            (_may_be_header(below) or _are_units(below))
-            and below != cells
-            and sum(map(bool, cells)) > 1
-        ):
-            units = _are_units(below) and all(
-                any(cells[i : i + 1]) for i, c in enumerate(below) if c
-            )
-            stacked = _with_units(cells, below) if units else _stack(cells, below, recognise)
-            if recognise(stacked) > max(best[0], recognise(below)) or (units and best[1] == index):
-                best, headers = (recognise(stacked), index, index + 1), stacked
-    labels = [cells[0] for cells in grid]
-    if len(head) < TITLE_ROWS and recognise(labels) > max(2, 2 * best[0]):
-        return _turned(name, grid, delimiter)
-    last = max(best[1:])
-    title = "\n".join(" ".join(filter(None, cells)) for cells in grid[: best[1]])
-    line = head[last + 1][0] - 1 if last + 1 < len(head) else head[last][0] if head else 0
-    return Sheet(name, headers, chain(head[last + 1 :], rows), line, delimiter, title)
-
-
-def _are_units(cells: Sequence[str]) -> bool:
-    """True if most are units. One that is not known must be told, not taken for data."""
-    filled = [cell.strip("()[]") for cell in cells if cell not in ("", "-")]
-    known = [cell for cell in filled if is_unit(cell) or "yyyy" in cell.lower()]
-    return 3 * len(known) >= max(2 * len(filled), 1) and not any(
-        re.search(r"\d{3}", c) for c in filled
+    if stated == []:
+        width = max(map(len, grid), default=0)
+        names = [f"column {place + 1}" for place in range(width)]
+        return replace(sheet, headers=names, rows=chain(head, rows))
+    if stated:
+        header = _stated_header(sheet.name, head, stated, recognise)
+    else:
+        header = find_header(grid[:TITLE_ROWS], recognise)
+        if header.score <= _FEW_COLUMNS:
+            head += islice(rows, FORM_ROWS - len(head))
+            form = len(head) < FORM_ROWS and turn_form([cells for _, cells in head], recognise)
+            if form and form.score > max(2, 2 * header.score):
+                name = f"{sheet.name} (a record to a column)"
+                return replace(
+                    sheet, name=name, headers=form.labels, rows=form.records, title=form.title
+                )
+    above, below = head[: header.first], head[header.last + 1 :]
+    return replace(
+        sheet,
+        headers=header.names,
+        rows=chain(below, rows),
+        header_line=below[0][0] - 1 if below else head[-1][0] if head else 0,
+        title="\n".join(" ".join(filter(None, cells)) for _, cells in above),
+        above=above,
+        header_rows=head[header.first : header.last + 1],
     )
 
 
-def _with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
-    return [
-        f"{name} ({unit.strip('()[]')})" if name and unit not in ("", "-") else name
-        for name, unit in zip_longest(names, units, fillvalue="")
-    ]
-
-
-def _stack(upper: Sequence[str], lower: Sequence[str], recognise: Recognise) -> list[str]:
-    """One header from two rows: groups over names, with units under the names that stand alone."""
-    headers, group = [], ""
-    for top, bottom in zip_longest(upper, lower, fillvalue=""):
-        group = top or (group if bottom else "")
-        if bottom in ("", "-"):
-            headers.append(top)
-        elif top and is_unit(bottom.strip("()[]")):
-            headers.append(f"{top} ({bottom.strip('()[]')})")
-        elif recognise([f"{group} {bottom}"]) or not recognise([bottom]):
-            headers.append(f"{group} {bottom}".strip())
-        else:
-            units = (
-                [word for word in split_header(group)[1] if is_unit(word)] if top or group else []
-            )
-            headers.append(bottom + "".join(f" ({unit})" for unit in units))
-    return headers
-
-
-def _turned(name: str, grid: list[list[str]], delimiter: str) -> Sheet:
-    """A form with its labels down the first column and a record in each further one."""
-    labels, *columns = map(list, zip_longest(*grid, fillvalue=""))
-    return Sheet(f"{name} (a record to a column)", labels, enumerate(columns, 2), 0, delimiter)
+def _stated_header(name: str, head: list[Row], stated: list[int], recognise: Recognise) -> Header:
+    within = [i for i, (number, _) in enumerate(head) if min(stated) <= number <= max(stated)]
+    if not within:
+        raise InputError(f"{name}: it has no row {min(stated)}. Correct `header_rows`.")
+    names = join_rows([head[index][1] for index in within], recognise)
+    return Header(names, within[0], within[-1], recognise(names))

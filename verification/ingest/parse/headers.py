@@ -2,66 +2,67 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from functools import cache, lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from aisfuel.schemas.settings.reading import DateOrder, InputSettings, zone_named
+from aisfuel.schemas.settings.reading import DateOrder, InputSettings, key, zone_named
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.parse.times import ZONES
-from aisfuel.verification.units import KW_PER_HP, KW_PER_PS, M_PER_NM, M_S_PER_KN
+from aisfuel.verification.ingest.parse.units import (
+    UNITS,
+    spellings,
+    stated_factor,
+    unit_factor,
+)
 
-Kind = Literal["number", "integer", "hours", "text", "time", "date", "imo", "mmsi"]
+__all__ = [
+    "Column",
+    "Kind",
+    "Match",
+    "is_unit",
+    "key",
+    "keyed",
+    "mapping_hint",
+    "match_columns",
+    "match_header",
+    "missing_columns",
+    "split_header",
+    "unit_factor",
+    "zone_in",
+]
 
-_TONNES = "t|mt|ton|tons|tonne|tonnes|metric tons|metric tonnes|m tonnes|톤"
-_FUEL_RATES = {
-    "t/day|t/d|mt/day|mt/d|t per day|mt per day|tpd|tonnes/day|tons/day|tonnes per day|t/24h": 1,
-    "t/h|t/hr|mt/h|mt/hr|tph": 24,
-    "kg/h|kg/hr|kg per hour": 0.024,
-    "kg/day|kg/d": 0.001,
-}
+Kind = Literal["number", "integer", "hours", "text", "time", "date", "imo", "mmsi", "flag"]
 
-# For each unit that the product works in: the spellings of a unit, and its size in that one.
-_UNITS: dict[str, dict[str, float]] = {
-    "kn": {
-        "kn|kt|kts|knot|knots|노트": 1,
-        "km/h|kph": 1000 / M_PER_NM,
-        "m/s|mps": 1 / M_S_PER_KN,
-        "mph": 1609.344 / M_PER_NM,
-    },
-    "m/s": {"m/s|mps": 1, "kn|kt|kts|knot|knots": M_S_PER_KN, "km/h|kph": 1 / 3.6},
-    "nm": {
-        "nm|nmi|n mile|n miles|nautical miles|nautical mile|miles|mile|해리": 1,
-        "km": 1000 / M_PER_NM,
-    },
-    "m": {"m|metre|metres|meter|meters": 1, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft|feet": 0.3048},
-    "m²": {"m2|sqm": 1},
-    "m³": {"m3|cbm": 1},
-    "kW": {
-        "kw": 1,
-        "mw": 1000,
-        "ps|cv|metric hp|metric horsepower|마력": KW_PER_PS,
-        "hp|bhp|shp|horsepower": KW_PER_HP,
-    },
-    "kWh": {"kwh": 1, "mwh": 1000},
-    "t": {_TONNES: 1, "kg": 0.001, "long tons": 1.0160469},
-    "t/day": _FUEL_RATES,
-    "kg/h": {names: size * 1000 / 24 for names, size in _FUEL_RATES.items()},
-    "g/kWh": {"g/kwh": 1, "kg/kwh": 1000, "g/psh": 1 / KW_PER_PS, "g/hph|g/bhph": 1 / KW_PER_HP},
-    "MJ/kg": {"mj/kg": 1, "kj/kg": 0.001},
-    "h": {"h|hr|hrs|hour|hours|hh:mm|h:mm|hh:mm:ss|시간": 1, "min|minutes": 1 / 60, "days": 24},
-    "deg": {"deg|degree|degrees|dd|decimal degrees|n|e|deg n|deg e|wgs84|도": 1, "arcmin": 1 / 60},
-}
 _ZONE_SUFFIXES = ("utc", "gmt", "kst", "jst", "local", "lt")
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-# Words in brackets that say nothing about the unit.
+_BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
+# Words in brackets that say nothing about the unit. A lone digit is a footnote.
 _REMARK = re.compile(
     r"|s|cf\d*|if.*|optional|required|total|all|mcr|atmcr|ratedpower|rated|moulded|molded|summer"
-    r"|design|service|overground|true|ais|reported|annual|over130kw|mean"
+    r"|design|service|overground|true|ais|reported|annual|over130kw|mean|dailyaverage|voluntary"
+    r"|\d|20\d\d|note\d"
 )
+_FOOTNOTE = re.compile(r"(?<=[^\W\d])(?:\s*\d\d?\)|\d\d?|\s+\d\d?)\W*$")
+_OTHER_SCRIPT = "\u0370-\u052f\u0e00-\u0e7f\u1100-\u11ff\u3040-\u9fff\uac00-\ud7af"
+_LOCAL = re.compile(
+    r"local(time)?|lt|smt|ships?time|[a-z]{1,2}[sd]t|当地时间|船时|現地時間|현지시[간각]"
+)
+# Places whose name, in a header such as `Time (Beijing)`, fixes the zone.
+_PLACES = {
+    "Asia/Shanghai": r"beijing|china standard|china time|北京|中国标准|中國標準|东八区",
+    "Asia/Taipei": r"taipei|taiwan time|台北|臺北|台灣時間",
+    "Asia/Hong_Kong": r"hong kong|香港",
+    "Asia/Tokyo": r"tokyo|japan (standard )?time|日本時間|日本標準時|東京時間",
+    "Asia/Seoul": r"seoul|korean? (standard )?time|한국 ?시[간각]|한국 ?표준시",
+    "Asia/Singapore": r"singapore",
+    "Asia/Kolkata": r"indian? (standard )?time",
+    "Europe/Moscow": r"moscow|\bMSK\b|\bМСК\b",
+    "Europe/Istanbul": r"istanbul|turkey time|\bTRT\b|\bTSİ\b",
+    "UTC": r"universal time|zulu|世界时|世界時|세계시",
+}
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,13 @@ class Column:
     """The file must have the column. Its cells may still be blank."""
     large: bool = False
     """Values are never under a hundred, so that 52.000 can only be thousands."""
+    footnoted: bool = False
+    """The header may end in the number of a footnote, as on a form: `IMO number1`."""
+    values: tuple[str, ...] = ()
+    """Words, such as `none`, that are a value here although they are a blank elsewhere."""
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
 
 @dataclass(frozen=True)
@@ -95,57 +103,56 @@ class Match:
     def unit(self, settings: InputSettings, where: str) -> tuple[str, float]:
         """The unit that the values are in, and its size in the column's unit."""
         target = self.column.unit
-        if target not in _UNITS:
-            return target, 1.0
         for word in self.stated:
-            if factor := unit_factor(word, target):
+            if factor := stated_factor(word, target):
                 return word, factor
-        names = _names(self.column)
-        unknown = [w for w in self.stated if key(w) not in names and not _REMARK.fullmatch(key(w))]
-        given = settings.units.get(self.column.name)
+        given = settings.unit_of(self.column.name, self.header, self.position)
         if given and (factor := unit_factor(given, target)):
             return given, factor
-        if given or (unknown and self.rank >= 0):
-            known = ", ".join(spellings.split("|")[0] for spellings in _UNITS[target])
+        if target in UNITS and (unknown := given or self.unknown_remark):
+            known = ", ".join(names.split("|")[0] for names in UNITS[target])
             raise InputError(
-                f"{where}, column {self.header!r}: {given or unknown[0]!r} is no unit that "
-                f"converts to {target}. Put one of {known} in the header, or in "
-                f'`units = {{ {self.column.name} = "..." }}` under [input] in aisfuel.toml.'
+                f"{where}, column {self.header!r}: {unknown!r} is no unit that converts to "
+                f"{target}. Put one of {known} in the header, or map the column. "
+                + mapping_hint(where)
             )
         return target, 1.0
 
+    @property
+    def unknown_remark(self) -> str:
+        """A bracket of the header that is neither the column's unit nor a harmless remark."""
+        if self.rank < 0 or self.column.unit not in UNITS:
+            return ""
+        if any(stated_factor(word, self.column.unit) for word in self.stated):
+            return ""
+        names = _names(self.column)
+        odd = (w for w in self.stated if key(w) not in names and not _REMARK.fullmatch(key(w)))
+        return next(odd, "")
+
     def zone(self, settings: InputSettings, where: str) -> tuple[tzinfo, str]:
         """The zone of times that state none, and who says so."""
-        for word in (*self.stated, *(["UTC"] if "utc" in key(self.header) else [])):
-            with suppress(ValueError):
-                return zone_named(ZONES.get(word.upper(), word)), "the header"
+        for word in (*self.stated, self.header, *(["UTC"] if "utc" in key(self.header) else [])):
+            if zone := zone_in(word):
+                return zone, "the header"
         if settings.time_zone:
             return zone_named(settings.time_zone), "the settings"
         if self.is_local:
             raise InputError(
                 f"{where}, column {self.header!r}: the times are local. Give them in UTC, or "
-                "set `time_zone` under [input] in aisfuel.toml."
+                f"set `time_zone` under [input] in aisfuel.toml. {mapping_hint(where)}"
             )
         return UTC, ""
 
     @property
     def is_local(self) -> bool:
-        return any(
-            re.fullmatch(r"local(time)?|lt|[a-z]{1,2}[sd]t", key(w)) and w.upper() not in ZONES
-            for w in self.stated
-        )
+        stated = self.stated
+        return any(_LOCAL.fullmatch(key(w)) for w in stated) and not any(map(zone_in, stated))
 
     @property
     def date_order(self) -> DateOrder | None:
         """The order that a header such as `Start date (dd/mm/yyyy)` states."""
         orders: dict[str, DateOrder] = {"ddmmyy": "dmy", "mmddyy": "mdy"}
         return next((order for mark, order in orders.items() if mark in key(self.header)), None)
-
-
-@lru_cache(maxsize=1 << 14)
-def key(text: str) -> str:
-    """`text` without case, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def keyed(names: dict[str, str]) -> dict[str, str]:
@@ -155,27 +162,25 @@ def keyed(names: dict[str, str]) -> dict[str, str]:
     }
 
 
-@cache
-def _spellings(target: str) -> dict[str, float]:
-    sizes = {
-        key(s): size for names, size in _UNITS.get(target, {}).items() for s in names.split("|")
-    }
-    return sizes | {f"{unit}x10": size / 10 for unit, size in [*sizes.items(), ("", 1.0)] if sizes}
-
-
-def unit_factor(unit: str, target: str) -> float | None:
-    """The size of `unit` in `target`. `0.1 kn` and `knots x10` are both tenths of a knot."""
-    unit = re.sub(r"^in ", "", unit.strip())
-    if scaled := re.fullmatch(r"(1/)?(0\.0*1|10+) ?(\D.*)?", unit):
-        size = _spellings(target).get(key(scaled[3] or target))
-        return size and size * float(scaled[2]) ** (-1 if scaled[1] else 1)
-    return _spellings(target).get(key(unit))
+def zone_in(text: str) -> tzinfo | None:
+    """The zone that a header, title or cell names: `UTC+8`, `KST`, `Asia/Seoul`, `Beijing time`."""
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    offsets = re.findall(r"(?:UTC|GMT) ?[+-] ?\d\d?(?::?\d\d)?", text, re.IGNORECASE)
+    named = re.findall(r"\b[A-Z][a-z]+/[A-Z][A-Za-z_]+", text)
+    places = [zone for zone, pattern in _PLACES.items() if re.search(pattern, text, re.IGNORECASE)]
+    words = [ZONES[w] for w in re.findall("[A-Z]{3,}", text.upper()) if w in ZONES]
+    whole = [ZONES.get(text.upper(), text)] if len(text) < 40 and text.isascii() else []
+    for name in (*(offset.replace(" ", "") for offset in offsets), *named, *places, *words, *whole):
+        with suppress(ValueError):
+            return zone_named(name)
+    return None
 
 
 def is_unit(text: str) -> bool:
-    return any(unit_factor(text, target) for target in _UNITS) or key(text) in _ZONE_SUFFIXES
+    return any(stated_factor(text, target) for target in UNITS) or key(text) in _ZONE_SUFFIXES
 
 
+@lru_cache(maxsize=1 << 12)
 def split_header(header: str) -> tuple[str, tuple[str, ...]]:
     """A header's words outside brackets, and what each bracket holds."""
     header = unicodedata.normalize("NFKC", header)
@@ -183,77 +188,143 @@ def split_header(header: str) -> tuple[str, tuple[str, ...]]:
     return _BRACKETS.sub(" ", header), tuple(remarks)
 
 
+def translations(header: str) -> list[str]:
+    """Each language's part of a header in two scripts, such as `운항거리 Distance (nm)`."""
+    header = unicodedata.normalize("NFKC", header)
+    if not re.search(f"[{_OTHER_SCRIPT}]", header) or not re.search("[A-Za-z]", header):
+        return []
+    units = [f"({w})" for w in split_header(header)[1] if is_unit(w) or zone_in(w)]
+    text = _BRACKETS.sub(lambda m: " " if f"({m[1]})" in units else f"\n{m[1]}\n", header)
+    # The other language's part may hold an abbreviation in Latin letters, as in `IMO 번호`.
+    lines = re.split(r"[\n/]", text)
+    foreign = [line for line in lines if re.search(f"[{_OTHER_SCRIPT}]", line)]
+    parts = [" ".join(line for line in lines if line not in foreign)]
+    parts += [re.sub(f".*[{_OTHER_SCRIPT}]", "", text, flags=re.DOTALL)]
+    parts += [re.sub(f"[{_OTHER_SCRIPT}].*", "", text, flags=re.DOTALL), " ".join(foreign)]
+    parts += [re.sub(f"[^{_OTHER_SCRIPT}]*$", "", text), re.sub(f"^[^{_OTHER_SCRIPT}]*", "", text)]
+    return [" ".join([part.strip(), *units]) for part in dict.fromkeys(parts) if key(part)]
+
+
 @cache
 def _names(column: Column) -> dict[str, tuple[int, tuple[str, ...]]]:
     """Each key that names the column, with its rank and the unit or zone that it ends in."""
     timed = column.kind in ("time", "date")
-    suffixes = _ZONE_SUFFIXES if timed else tuple(_spellings(column.unit))
+    suffixes = _ZONE_SUFFIXES if timed else tuple(spellings(column.unit))
     stem, _, ending = column.name.rpartition("_")
-    has_unit = bool(stem) and _spellings(column.unit).get(ending) == 1
+    has_unit = bool(stem) and spellings(column.unit).get(ending) == 1
     names: dict[str, tuple[int, tuple[str, ...]]] = {}
     if has_unit:
         names[key(column.name)] = (0, (column.unit,))
     stems = [*([] if has_unit else [column.name]), *column.synonyms, *([stem] if has_unit else [])]
-    for rank, name in enumerate(stems, has_unit):
+    for rank, name in enumerate(map(key, stems), has_unit):
         if name:  # the empty synonym lets a unit alone be the header
-            names.setdefault(key(name), (rank, ()))
-    for rank, name in enumerate(stems, has_unit):
+            names.setdefault(name, (rank, ()))
+    for rank, name in enumerate(map(key, stems), has_unit):
         for suffix in suffixes:
-            if len(key(name)) > 2 or len(suffix) > 1:
-                names.setdefault(key(name) + suffix, (rank, (suffix,)))
-                names.setdefault(f"{key(name)}in{suffix}", (rank, (suffix,)))
+            if len(name) > 2 or len(suffix) > 1:
+                names.setdefault(name + suffix, (rank, (suffix,)))
+                names.setdefault(f"{name}in{suffix}", (rank, (suffix,)))
     return names
 
 
+class _Spelling(NamedTuple):
+    """One way to take a header: a name's key, and what is stated beside it."""
+
+    name: str
+    stated: tuple[str, ...]
+    footnoted: bool = False
+
+
+@lru_cache(maxsize=1 << 12)
+def _spellings_of(header: str) -> tuple[tuple[_Spelling, ...], ...]:
+    """The ways to take a header, in groups from the most literal to the least."""
+    groups: list[tuple[_Spelling, ...]] = []
+    for text in (header, *translations(header)):
+        words, brackets = split_header(text)
+        ways = [_Spelling(key(words), brackets)]
+        for bracket in brackets:
+            # The bracket may be part of the name, as in `Speed (max) (kn)`, but not if it is a
+            # form's blank to fill in, as in `Other (Cf: ...)`.
+            if ".." not in bracket or not key(words):
+                rest = tuple(other for other in brackets if other != bracket)
+                ways.append(_Spelling(key(words) + key(bracket), rest))
+        groups.append(tuple(ways))
+        if zoned := re.fullmatch(r"(.+?)[ _]*((?:UTC|GMT) ?[+-][\d:]+)\s*", words, re.IGNORECASE):
+            groups.append((_Spelling(key(zoned[1]), (zoned[2], *brackets)),))
+        elif (bare := _FOOTNOTE.sub("", words)) != words:
+            groups.append((_Spelling(key(bare), brackets, footnoted=True),))
+    return tuple(groups)
+
+
+def _matches(header: str, position: int, columns: Sequence[Column]) -> list[Match]:
+    """The columns that a header may name, on the most literal reading that names any."""
+    for group in _spellings_of(header):
+        found = [
+            Match(column, position, header, named[0], (*way.stated, *named[1]))
+            for column in columns
+            for way in group
+            if (named := _names(column).get(way.name)) and (column.footnoted or not way.footnoted)
+        ]
+        if found:
+            return found
+    return []
+
+
 def match_header(header: str, position: int, column: Column) -> Match | None:
-    words, brackets = _split_cached(header)
-    names = _names(column)
-    if found := names.get(key(words)):
-        return Match(column, position, header, found[0], (*brackets, *found[1]))
-    for bracket in brackets:  # the bracket is part of the name, as in `Speed (max) (kn)`
-        if found := names.get(key(words) + key(bracket)):
-            rest = tuple(other for other in brackets if other != bracket)
-            return Match(column, position, header, found[0], (*rest, *found[1]))
-    return None
+    return next(iter(_matches(header, position, [column])), None)
 
 
-_split_cached = lru_cache(maxsize=1 << 12)(split_header)
+@lru_cache(maxsize=64)
+def _matcher(columns: tuple[Column, ...]) -> Callable[[str], Match | None]:
+    """A function from a header to its best match, which remembers its answers."""
+
+    @lru_cache(maxsize=1 << 12)
+    def best(header: str) -> Match | None:
+        return min(_matches(header, 0, columns), key=_misfit, default=None)
+
+    return best
 
 
 def match_columns(
     headers: Sequence[str], columns: Iterable[Column], settings: InputSettings
 ) -> dict[str, list[Match]]:
     """For each column that is there, the headers that name it, best first."""
-    ignored = {key(header) for header in settings.ignore_columns}
-    mapped = {key(header): name for name, header in settings.columns.items()}
-    columns = list(columns)
-    by_name = {column.name: column for column in columns}
+    columns = tuple(columns)
+    by_name, best_match = {column.name: column for column in columns}, _matcher(columns)
     found: dict[str, list[Match]] = {}
     for position, header in enumerate(headers):
-        if not key(header) or key(header) in ignored:
+        if settings.ignore_columns and settings.ignores(header, position):
             continue
-        if column := by_name.get(mapped.get(key(header), "")):
-            matches = [Match(column, position, header, -1, split_header(header)[1])]
-        else:
-            matches = [m for column in columns if (m := match_header(header, position, column))]
-        if matches:
-            best = min(matches, key=_misfit)
-            found.setdefault(best.column.name, []).append(best)
+        mapped = settings.column_of(header, position) if settings.columns else None
+        if mapped in by_name:
+            match = Match(by_name[mapped], position, header, -1, split_header(header)[1])
+            found.setdefault(mapped, []).append(match)
+        elif key(header) and (best := best_match(header)):
+            found.setdefault(best.column.name, []).append(replace(best, position=position))
     for matches in found.values():
-        matches.sort(key=lambda match: (match.is_local, match.rank))
+        matches.sort(key=lambda m: (m.rank >= 0, m.is_local, bool(m.unknown_remark), m.rank))
     return found
 
 
 def _misfit(match: Match) -> tuple[int, int]:
     """A column that the stated unit suits comes first; then a name as it stands, with no unit."""
-    unsuited = [w for w in match.stated if is_unit(w) and not unit_factor(w, match.column.unit)]
+    unsuited = [w for w in match.stated if is_unit(w) and not stated_factor(w, match.column.unit)]
     return len(unsuited), len(match.stated)
+
+
+def mapping_hint(where: str) -> str:
+    """The sentence that ends a refusal. `where` is a file, perhaps with its member or sheet."""
+    file = re.split(r", sheet |, member |, row | \(a record to a column\)", str(where))[0]
+    shown = f'"{file}"' if " " in file else file
+    return (
+        f"`aisfuel inspect {shown} --mapping` prints a block to edit and paste into aisfuel.toml."
+    )
 
 
 def missing_columns(where: str, missing: Sequence[str], headers: Sequence[str]) -> InputError:
     shown = ", ".join(header[:40] for header in headers[:40] if header) or "none"
     return InputError(
         f"{where}: no column for {', '.join(missing)}. Its headers are: {shown}. Rename the "
-        f'header, or set `columns = {{ {missing[0].split()[0]} = "its header" }}` under [input] '
-        "in aisfuel.toml."
+        f'header, or set `columns = {{ {missing[0].split()[0]} = "its header" }}` under [input]. '
+        + mapping_hint(where)
     )

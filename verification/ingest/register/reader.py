@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from aisfuel.schemas.findings import Finding, Problem
-from aisfuel.schemas.register import MMSIS, PARTICULARS, REGISTER
+from aisfuel.schemas.register import MMSIS, REGISTER
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.schemas.table import conform, sql_types, units
 from aisfuel.verification.errors import InputError
@@ -55,6 +55,8 @@ def register_columns() -> tuple[Column, ...]:
             tuple(headers[name].split("|")) if name in headers else (),
             unit.get(name, ""),
             large=name in _LARGE,
+            footnoted=True,
+            values=("none", "not applicable") if name == "cii_type" else (),
         )
         for name, sql in (sql_types(MMSIS) | sql_types(REGISTER)).items()
     )
@@ -173,6 +175,7 @@ def _typed(cells: Cells) -> pd.DataFrame:
         "built": _read_year,
         "ship_type": partial(read_type, "ship_type"),
         "engine_type": partial(read_type, "engine_type"),
+        "cii_type": partial(read_type, "cii_type"),
         "main_fuel": partial(_read_fuel, cells),
         "aux_fuel": partial(_read_fuel, cells),
     }
@@ -217,7 +220,7 @@ def _read_fuel(cells: Cells, text: str) -> str | None:
 
 def _one_row_a_ship(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
     """A ship has a row for each MMSI. A particular on which they disagree is left blank."""
-    names = [name for name in PARTICULARS if name in rows]
+    names = [name for name in REGISTER.columns if name in rows and name != "imo"]
     if rows["imo"].is_unique:
         return rows.sort_values("imo"), []
     labels = [name for name in _LABELS if name in rows]
