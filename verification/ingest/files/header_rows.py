@@ -47,9 +47,10 @@ def find_header(grid: Grid, recognise: Recognise) -> Header:
         names = join_rows(grid[first : last + 1], recognise)
         score = recognise(names)
         completes = first == best.first and last == best.last + 1 and score >= best.score
-        if score > best.score or (completes and _completes_header(grid[last])):
-            best = Header(names, first, last, score)
-        elif score == best.score > 0 and last == best.last and _twins(names) < _twins(best.names):
+        tells_apart = (
+            score == best.score > 0 and last == best.last and (_twins(names) < _twins(best.names))
+        )
+        if score > best.score or tells_apart or (completes and _completes_header(grid[last])):
             best = Header(names, first, last, score)
     while (below := best.last + 1) in _ends(grid, best.first) and _completes_header(grid[below]):
         names = join_rows(grid[best.first : below + 1], recognise)
@@ -145,7 +146,7 @@ def _with_groups(rows: Grid) -> list[tuple[list[str], list[str]]]:
 def _name(words: list[str], units: list[str], leaves: Counter[str], recognise: Recognise) -> str:
     """All of a column's labels, or else the lowest that name a column and are this one's alone."""
     ending = "".join(f" ({unit.strip('()[]')})" for unit in units)
-    if len(words) < 2 or leaves[key(words[-1])] > 1 and len(words) == 2:
+    if len(words) < 2 or (leaves[key(words[-1])] > 1 and len(words) == 2):
         return " ".join(words) + ending
     if key(split_header(words[-1])[0]) and recognise([" ".join(words) + ending]):
         return " ".join(words) + ending

@@ -20,6 +20,9 @@ from aisfuel.verification.ingest.parse.units import (
 )
 
 __all__ = [
+    "MAPPED",
+    "PART",
+    "ZONE",
     "Column",
     "Kind",
     "Match",
@@ -37,19 +40,27 @@ __all__ = [
 
 Kind = Literal["number", "integer", "hours", "text", "time", "date", "imo", "mmsi", "flag"]
 
+MAPPED, _FOOTNOTED, PART = -1, 1000, 2000
+"""Ranks: the user's mapping beats any name, and a name for the whole beats its parts."""
+
 _ZONE_SUFFIXES = ("utc", "gmt", "kst", "jst", "local", "lt")
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
 # Words in brackets that say nothing about the unit. A lone digit is a footnote.
 _REMARK = re.compile(
     r"|s|cf\d*|if.*|optional|required|total|all|mcr|atmcr|ratedpower|rated|moulded|molded|summer"
     r"|design|service|overground|true|ais|reported|annual|over130kw|mean|dailyaverage|voluntary"
-    r"|\d|20\d\d|note\d"
+    r"|\d|20\d\d|note\d|each|perengine|perunit|(last)?24h(ou)?r?s?|cumulative"
 )
 _FOOTNOTE = re.compile(r"(?<=[^\W\d])(?:\s*\d\d?\)|\d\d?|\s+\d\d?)\W*$")
+_LAST_DAY = re.compile(
+    r"\b(?:(?:in |over )?(?:the )?(?:last|past) )?24 ?h(?:ou)?r?s?\b|\bsince last \w+",
+    re.IGNORECASE,
+)
 _OTHER_SCRIPT = "\u0370-\u052f\u0e00-\u0e7f\u1100-\u11ff\u3040-\u9fff\uac00-\ud7af"
 _LOCAL = re.compile(
     r"local(time)?|lt|smt|ships?time|[a-z]{1,2}[sd]t|当地时间|船时|現地時間|현지시[간각]"
 )
+_TIMES_ARE = re.compile(r"(?:all times|times (?:are|in)|time ?zone|时区|時區|시간대)\W*(.*)", re.I)
 # Places whose name, in a header such as `Time (Beijing)`, fixes the zone.
 _PLACES = {
     "Asia/Shanghai": r"beijing|china standard|china time|北京|中国标准|中國標準|东八区",
@@ -59,7 +70,7 @@ _PLACES = {
     "Asia/Seoul": r"seoul|korean? (standard )?time|한국 ?시[간각]|한국 ?표준시",
     "Asia/Singapore": r"singapore",
     "Asia/Kolkata": r"indian? (standard )?time",
-    "Europe/Moscow": r"moscow|\bMSK\b|\bМСК\b",
+    "Europe/Moscow": r"moscow|\bMSK\b|москв",
     "Europe/Istanbul": r"istanbul|turkey time|\bTRT\b|\bTSİ\b",
     "UTC": r"universal time|zulu|世界时|世界時|세계시",
 }
@@ -83,9 +94,23 @@ class Column:
     """The header may end in the number of a footnote, as on a form: `IMO number1`."""
     values: tuple[str, ...] = ()
     """Words, such as `none`, that are a value here although they are a blank elsewhere."""
+    words: Callable[[str], float | None] | None = None
+    """Reads a cell that gives its figure in another way, such as `SSW` for a direction."""
+    is_part: Callable[[str], bool] | None = None
+    """True for a header, such as `ME 2 power`, whose column adds up with its like to this one."""
+    first_of_twins: bool = False
+    """Of two columns with this header the first counts. Otherwise they must agree."""
 
     def __hash__(self) -> int:
         return hash(self.name)
+
+
+_ZONE_HEADERS = (
+    "tz|zone|UTC offset|GMT offset|offset to UTC|offset from UTC|time zone offset|time offset|"
+    "ship time zone|local time zone|时区|時區|時差|タイムゾーン|시간대"
+)
+ZONE = Column("time_zone", "text", tuple(_ZONE_HEADERS.split("|")))
+"""The zone of each row's local time."""
 
 
 @dataclass(frozen=True)
@@ -96,9 +121,14 @@ class Match:
     position: int
     header: str
     rank: int
-    """Place of the header among the column's names; -1 if the user mapped it."""
+    """Place of the header among the column's names; or else `MAPPED` or `PART`."""
     stated: tuple[str, ...]
     """What the header says beside the name: units, zones, formats."""
+
+    @property
+    def is_part(self) -> bool:
+        """True if other headers of the same rank hold more of the figure."""
+        return self.rank in (MAPPED, PART)
 
     def unit(self, settings: InputSettings, where: str) -> tuple[str, float]:
         """The unit that the values are in, and its size in the column's unit."""
@@ -121,7 +151,7 @@ class Match:
     @property
     def unknown_remark(self) -> str:
         """A bracket of the header that is neither the column's unit nor a harmless remark."""
-        if self.rank < 0 or self.column.unit not in UNITS:
+        if self.is_part or self.column.unit not in UNITS:
             return ""
         if any(stated_factor(word, self.column.unit) for word in self.stated):
             return ""
@@ -129,13 +159,20 @@ class Match:
         odd = (w for w in self.stated if key(w) not in names and not _REMARK.fullmatch(key(w)))
         return next(odd, "")
 
-    def zone(self, settings: InputSettings, where: str) -> tuple[tzinfo, str]:
+    @property
+    def stated_zone(self) -> tzinfo | None:
+        words = (*self.stated, self.header, *(["UTC"] if "utc" in key(self.header) else []))
+        return next(filter(None, map(zone_in, words)), None)
+
+    def zone(self, settings: InputSettings, where: str, title: str = "") -> tuple[tzinfo, str]:
         """The zone of times that state none, and who says so."""
-        for word in (*self.stated, self.header, *(["UTC"] if "utc" in key(self.header) else [])):
-            if zone := zone_in(word):
-                return zone, "the header"
+        if zone := self.stated_zone:
+            return zone, "the header"
         if settings.time_zone:
             return zone_named(settings.time_zone), "the settings"
+        for remark in _TIMES_ARE.findall(title):
+            if zone := zone_in(remark):
+                return zone, "the title"
         if self.is_local:
             raise InputError(
                 f"{where}, column {self.header!r}: the times are local. Give them in UTC, or "
@@ -249,7 +286,9 @@ def _spellings_of(header: str) -> tuple[tuple[_Spelling, ...], ...]:
                 rest = tuple(other for other in brackets if other != bracket)
                 ways.append(_Spelling(key(words) + key(bracket), rest))
         groups.append(tuple(ways))
-        if zoned := re.fullmatch(r"(.+?)[ _]*((?:UTC|GMT) ?[+-][\d:]+)\s*", words, re.IGNORECASE):
+        if (daily := _LAST_DAY.sub(" ", words)) != words:
+            groups.append((_Spelling(key(daily), brackets),))
+        elif zoned := re.fullmatch(r"(.+?)[ _]*((?:UTC|GMT) ?[+-][\d:]+)\s*", words, re.IGNORECASE):
             groups.append((_Spelling(key(zoned[1]), (zoned[2], *brackets)),))
         elif (bare := _FOOTNOTE.sub("", words)) != words:
             groups.append((_Spelling(key(bare), brackets, footnoted=True),))
@@ -258,12 +297,16 @@ def _spellings_of(header: str) -> tuple[tuple[_Spelling, ...], ...]:
 
 def _matches(header: str, position: int, columns: Sequence[Column]) -> list[Match]:
     """The columns that a header may name, on the most literal reading that names any."""
+    if whole := next((c for c in columns if c.is_part and c.is_part(header)), None):
+        units = [word for word in re.findall(r"[^\W_]+", header) if key(word) != "m"]
+        return [Match(whole, position, header, PART, (*split_header(header)[1], *units[-1:]))]
     for group in _spellings_of(header):
         found = [
-            Match(column, position, header, named[0], (*way.stated, *named[1]))
+            Match(column, position, header, named[0] + way.footnoted * _FOOTNOTED, stated)
             for column in columns
             for way in group
             if (named := _names(column).get(way.name)) and (column.footnoted or not way.footnoted)
+            for stated in [(*way.stated, *named[1])]
         ]
         if found:
             return found
@@ -297,18 +340,23 @@ def match_columns(
             continue
         mapped = settings.column_of(header, position) if settings.columns else None
         if mapped in by_name:
-            match = Match(by_name[mapped], position, header, -1, split_header(header)[1])
+            match = Match(by_name[mapped], position, header, MAPPED, split_header(header)[1])
             found.setdefault(mapped, []).append(match)
-        elif key(header) and (best := best_match(header)):
+        elif key(header) and (best := best_match(header)) and not (mapped or "").endswith("_t"):
             found.setdefault(best.column.name, []).append(replace(best, position=position))
-    for matches in found.values():
+    for name, matches in found.items():
         matches.sort(key=lambda m: (m.rank >= 0, m.is_local, bool(m.unknown_remark), m.rank))
+        if len(listed := list(map(key, settings.headers_of(name)))) > 1:
+            order = {header: place for place, header in enumerate(listed)}
+            matches.sort(key=lambda m: order.get(key(m.header), len(order)))
     return found
 
 
 def _misfit(match: Match) -> tuple[int, int]:
     """A column that the stated unit suits comes first; then a name as it stands, with no unit."""
-    unsuited = [w for w in match.stated if is_unit(w) and not stated_factor(w, match.column.unit)]
+    stated = [w for w in match.stated if is_unit(w) and not stated_factor(w, match.column.unit)]
+    timed = match.column.kind in ("time", "date")
+    unsuited = [w for w in stated if not (timed and (":" in w or key(w) in _ZONE_SUFFIXES))]
     return len(unsuited), len(match.stated)
 
 

@@ -10,6 +10,13 @@ BLANKS += ("<na>", "#n/a", "해당없음", "nil")
 _LARGEST = 1e100  # sums and products of such figures are still finite
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_NOT_ZERO = re.compile(r"[-+ 0.,]*[1-9]")
+_FIGURE = re.compile(
+    r"(?:[~≈(]|ca\.?|abt\.?|approx\.?)?[-−+ 0.,:]*(?!0)\d[\d.,:' \u2019\u00a0\u202fx×+]*"
+    r"(?:[eE][+-]?\d+|\D{1,14}[23]?)?",
+    re.IGNORECASE,
+)
+_DATE = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}|\d{4}\. ?\d\d?\. ?\d")
 _WITH_MARK = {
     mark: re.compile(
         rf"[+-]?([1-9]\d{{0,2}}((\{group}\d\d)*(\{group}\d{{3}})+|([ '\u2019]\d{{3}})+)|\d*)"
@@ -22,6 +29,21 @@ _WITH_MARK = {
 
 def is_blank(text: str) -> bool:
     return text.casefold() in BLANKS
+
+
+def starts_as_number(text: str) -> bool:
+    """True if the text starts as a number other than zero."""
+    return bool(_NOT_ZERO.match(text))
+
+
+def is_figure(text: str) -> bool:
+    """True for an amount other than zero, with or without a unit, and false for a date."""
+    return bool(_FIGURE.fullmatch(text)) and not _DATE.match(text)
+
+
+def is_prose(text: str) -> bool:
+    """True for words that cannot be a date: several of them, and no year or time among them."""
+    return bool(re.search(r"[^\W\d]{2}.* ", text)) and not re.search(r"\d\d[.:/-]?\d\d", text)
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
@@ -61,21 +83,6 @@ def read_number(text: str, decimal: str | None) -> float:
         if _PLAIN.fullmatch(digits) and abs(value := float(digits)) < _LARGEST:
             return value
     raise ValueError("is not a number")
-
-
-def without_rpm(text: str) -> str:
-    """`8,000 kW` from `8,000 kW x 127 rpm`."""
-    return re.sub(r" ?(?:[@x×/(]|at) ?[\d.,]+ ?(?:rpm|r/min)\)?$", "", text, flags=re.I) or text
-
-
-def split_engines(text: str) -> list[tuple[int, str]]:
-    """The count and power of each kind of engine in `2 x 4000 + 900`; none for a lone figure."""
-    terms = [
-        re.fullmatch(r"(?:([1-9]) ?[x×*] ?)?(\d[^x×*]*?)(?: ?[x×*] ?([1-9]))?", term.strip(), re.I)
-        for term in re.split(r"(?<![eE])\+|;", text)
-    ]
-    engines = [(int(term[1] or term[3] or 1), term[2]) for term in terms if term]
-    return engines if len(engines) == len(terms) and engines != [(1, text)] else []
 
 
 def read_duration(text: str) -> float | None:

@@ -74,7 +74,7 @@ UNITS: dict[str, dict[str, float]] = {
 }
 
 _SCALED = re.compile(r"(1/)?(\d+\.?\d*(?:[eE][+-]?\d+)?) ?(\D.*)?")
-_POWER_OF_TEN = re.compile(r"(1/)?(0\.0*1|10+) ?(\D.*)?")
+_POWER_OF_TEN = re.compile(r"(?!10+$)(1/)?(0\.0*1|10+) ?(\D.*)?")
 
 
 @cache

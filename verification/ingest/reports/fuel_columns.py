@@ -113,11 +113,10 @@ def _phrases(cells: Cells, taken: Collection[int]) -> Iterator[tuple[int, str, P
     """What each header says, or the name that the user maps to it, in the header's unit."""
     known = lexicon(cells.settings.fuels)
     ignored = {key(header) for header in cells.settings.ignore_columns}
-    mapped = {key(header): name for name, header in cells.settings.columns.items()}
     for position, header in enumerate(cells.sheet.headers):
         if position not in taken and key(header) not in ignored:
             phrase = known.parse(header)
-            if name := mapped.get(key(header)):
+            if name := cells.settings.column_of(header, position):
                 unit = tuple(word for word in phrase.words if word[0] == "unit")
                 phrase = replace(known.parse(name), words=unit + known.parse(name).words)
             yield position, header, phrase
