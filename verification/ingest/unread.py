@@ -85,6 +85,12 @@ def unread_sheet(cells: Cells, weight: Weight, reason: str) -> Iterator[Unread]:
         yield Unread(cells.name, "", weight, reason)
 
 
+def file_problems(sheets: Iterable[Cells]) -> list[Problem]:
+    """What opening the files had to say, such as a doubt about the encoding."""
+    warnings = (f"{cells.part.name}: {text}" for cells in sheets for text in cells.part.warnings)
+    return [Problem("input_warning", message) for message in dict.fromkeys(warnings)]
+
+
 def problems_of(unread: Iterable[Unread]) -> list[Problem]:
     """A problem for each thing that is needed, for each sheet's unknown columns, and the rest."""
     problems, not_needed = [], []

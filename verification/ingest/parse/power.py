@@ -16,7 +16,7 @@ _RPM = re.compile(r"(?:[@x/]|\bat)? ?(?<![\d.,])[\d.,]+ ?(?:rpm|r\.p\.m\.?|[r1]?
 _PART_LOAD = re.compile(rf"\b(?:ncr|csr|cso|nor|normal|service)\b\W*(?:{_NUMBER}) ?(?:{_UNIT})?")
 _SETS = r"(?:sets?|units?|engines?|off|nos?|pcs)\b\.?|[基台臺기대]"
 _COUNT = re.compile(
-    rf"(?<![\w.,])(\d\d?) ?(?:(?:{_SETS}) ?x?|x)|(?<=[ )])x ?(\d\d?)(?![\d.,]|[a-z]\d)(?: ?{_SETS})?"
+    rf"(?<![\w.,])(\d\d?) ?(?:(?:{_SETS}) ?x?|x)|(?<=[ ()])x ?(\d\d?)(?![.,]?\d|[a-z]\d)"
 )
 _WORDS = re.compile(r"\b(?:s?mcr|mco|each|total|approx|abt|ca)\b\.?|[:()]")
 _NOT_UNDERSTOOD = "is not a power such as 8000, 8000 kW or 2 x 4000 kW"
@@ -27,6 +27,7 @@ def read_power(text: str, number: Callable[[str], float], factor: float) -> floa
     text = re.sub(r"[×*]", "x", " ".join(text.casefold().split())).replace("−", "-")
     text = _RPM.sub(" ", _PART_LOAD.sub(" ", text))
     text = re.sub(rf"({_UNIT}|kw|hp|ps)x", r"\1 x", text)
+    text = re.sub(r"(?<![\w.,])(\d\d?)x(?=\d)", r"\1 x ", text)
     terms = [term for term in re.split(r"(?<!\de)\+|;| and ", text) if term.strip()]
     if not terms:
         raise ValueError(_NOT_UNDERSTOOD)

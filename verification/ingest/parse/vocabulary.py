@@ -3,6 +3,7 @@
 import csv
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
@@ -13,11 +14,16 @@ from aisfuel.verification.ingest.parse.headers import key
 
 TOTAL = re.compile(
     r"(?:\W*\w+ ){0,2}?\W*"
-    r"(?:(?:sub)?totals?|sum|summe|gesamt|합 ?계|총 ?계|소 ?계|누계|계)\b.{0,40}",
+    r"(?:(?:sub)?totals?|sum|summe|gesamt|합 ?계|총 ?계|소 ?계|누계|계"
+    r"|合 ?[计計]|总计|總計|総計|小[计計])\b.{0,40}",
     re.IGNORECASE,
 )
 """The label of a row that adds up other rows."""
 
+_ROW_NUMBER = re.compile(
+    r"id|row|index|item|(s|sl|sr|serial|item|row)?no|nr|sn|번호|순번|연번|序[号號]|番号"
+)
+_TOKEN = re.compile(r"[kM]Wh?|[A-Z]?[a-zß-ÿ]+\d*|[A-Z]+(?![a-z])\d*|\d+|[^\W\da-zA-Z_]+")
 _DATA = files("aisfuel.verification.ingest") / "data"
 
 
@@ -35,8 +41,15 @@ def words(name: str) -> dict[str, Any]:
 
 
 @cache
+def data_rows(name: str) -> list[dict[str, str]]:
+    """One of the packaged tables."""
+    lines = (_DATA / f"{name}.csv").read_text(encoding="utf-8").splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+@cache
 def _trade_names() -> dict[str, FuelName]:
-    rows = csv.DictReader((_DATA / "fuel_names_2026.csv").read_text(encoding="utf-8").splitlines())
+    rows = data_rows("fuel_names_2026")
     names = {key(row["name"]): FuelName(row["fuel"], row["in_doubt"] == "yes") for row in rows}
     return names | {key(fuel): FuelName(fuel) for fuel in FUELS}
 
@@ -46,11 +59,10 @@ def fuel_names(own: Mapping[str, str]) -> dict[str, FuelName]:
     return _trade_names() | {key(name): FuelName(fuel) for name, fuel in own.items() if key(name)}
 
 
-def read_type(column: str, text: str) -> str:
-    """The `ship_type` or `engine_type` that `text` describes."""
-    patterns: dict[str, str] = words("types")[column]
-    exact = (name for name in patterns if key(name) == key(text))
-    found = (name for name, pattern in patterns.items() if re.search(pattern, key(text)))
-    if name := next(exact, None) or next(found, None):
-        return name
-    raise ValueError(f"is no known type; use one of {', '.join(sorted(patterns))}")
+def tokens(text: str) -> list[str]:
+    """The keys of a header's words, however they are joined: `MainEngine_RPM` has three."""
+    return [key(token) for token in _TOKEN.findall(unicodedata.normalize("NFKC", text))]
+
+
+def is_row_number(header: str) -> bool:
+    return header == "#" or bool(_ROW_NUMBER.fullmatch(key(header)))

@@ -10,7 +10,7 @@ from aisfuel.schemas.ship_years import PEER_YEARS
 from aisfuel.schemas.table import conform, sql_types, units
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.parse.headers import Kind, missing_columns
-from aisfuel.verification.ingest.parse.vocabulary import read_type
+from aisfuel.verification.ingest.register.types import read_type
 from aisfuel.verification.ingest.tables import Column, Table, read_table, refuse
 
 _SYNONYMS = {

@@ -5,8 +5,8 @@ tied to a ship is left out, with a problem. Neither stops the run.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -20,17 +20,42 @@ from aisfuel.schemas.table import conform, sql_types, units
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.parse import numbers
 from aisfuel.verification.ingest.parse.fuel_words import lexicon
-from aisfuel.verification.ingest.parse.headers import Column, Kind, match_columns, missing_columns
-from aisfuel.verification.ingest.parse.vocabulary import TOTAL, read_type, words
+from aisfuel.verification.ingest.parse.headers import Column, Kind, Match, missing_columns
+from aisfuel.verification.ingest.parse.units import UNITS
+from aisfuel.verification.ingest.parse.vocabulary import TOTAL, is_row_number, tokens, words
 from aisfuel.verification.ingest.reading import Reading, describe
-from aisfuel.verification.ingest.tables import Cells, open_cells, refuse
+from aisfuel.verification.ingest.register import engines
+from aisfuel.verification.ingest.register.types import implied_cii_type, read_type
+from aisfuel.verification.ingest.tables import Cells, open_sheets, refuse
+from aisfuel.verification.ingest.unread import (
+    Unread,
+    Weight,
+    file_problems,
+    finding_of,
+    problems_of,
+    ships_concerned,
+    unread_columns,
+    unread_rows,
+    unread_sheet,
+)
 
 _SPEEDS = ("max_speed_kn", "service_speed_kn")
+_WHOLE_NUMBERS = ("imo", "built", *engines.COUNTS.values())
 _LARGE = ("gt", "dwt", "main_engine_kw")
 # These change with an MMSI, so a ship's rows may differ in them. The latest row counts.
 _LABELS = ("name", "company", "call_sign", "port_of_registry")
 _GARBLED = re.compile("\ufffd|[À-ÿ]{4}")  # as text in another code page comes out
-_FIGURE = r"[\d.,' x+]+\D{0,6}"
+_LEAST_KW = 20
+_ABOUT_ENGINES = re.compile(
+    r"\b(power\w*|s?mcr|kw|mw|[bs]?hp|ps|kilowatts?|horsepower|engines?|me|m e|motors?)\b"
+    r"|功率|主机|主機|出力|출력|주기관"
+)
+_NOT_THE_RATING = re.compile(
+    r"\b(aux\w*|ae|a e|gen\w*|thrusters?|bow|stern|boilers?|pumps?|cranes?|shore|emergency|battery"
+    r"|reefer|shaft|ncr|csr|normal|\w*service|epl|lim\w*|rpm|speed|bore|stroke|cyl\w*|sfo?c|year"
+    r"|built|date|model|type|code|serial|tier|nox|consumption|fuel|hours|load|weight|frequency"
+    r"|voltage|builder|designer|maker|of all engines)\b|辅|副|補|发电|発電|보조|발전"
+)
 _REQUEST = "The ship's particulars, to correct the register"
 
 
@@ -41,6 +66,7 @@ class Register:
     findings: list[Finding]
     problems: list[Problem]
     readings: list[Reading] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)
 
 
 @cache
@@ -48,17 +74,19 @@ def register_columns() -> tuple[Column, ...]:
     kinds: dict[str, Kind] = {"DOUBLE": "number", "BIGINT": "integer", "DATE": "date"}
     own: dict[str, Kind] = {"imo": "imo", "mmsi": "mmsi", "built": "text"}
     headers, unit = words("register_headers"), units(REGISTER) | {"gt": "t", "nt": "t"}
+    types = sql_types(MMSIS) | sql_types(REGISTER)
     return tuple(
         Column(
             name,
-            own.get(name) or kinds.get(sql, "text"),
+            own.get(name) or kinds.get(types.get(name, ""), "text"),
             tuple(headers[name].split("|")) if name in headers else (),
             unit.get(name, ""),
             large=name in _LARGE,
             footnoted=True,
             values=("none", "not applicable") if name == "cii_type" else (),
+            is_part=partial(engines.is_one_engine, name) if name in engines.COUNTS else None,
         )
-        for name, sql in (sql_types(MMSIS) | sql_types(REGISTER)).items()
+        for name in types | headers
     )
 
 
@@ -67,8 +95,9 @@ def read_register(path: Path, settings: InputSettings) -> Register:
     sheets, others = _sheets(path, settings)
     frames, findings = [], []
     problems = [problem for cells in sheets for problem in _drop_rows_without_ship(cells)]
+    unread: list[Unread] = []
     for cells in sheets:
-        frame = _typed(cells)
+        frame, notes = engines.with_all_engines(cells, _typed(cells))
         frames.append(frame)
         imos = frame["imo"].dropna().to_dict() if cells.faults else {}
         findings += [
@@ -78,7 +107,11 @@ def read_register(path: Path, settings: InputSettings) -> Register:
             for f in cells.faults
             if f.row in imos
         ]
-        findings += _mistyped(cells, frame["imo"].dropna())
+        findings += [*_mistyped(cells, frame["imo"].dropna()), *notes]
+        found = [*unread_columns(cells, partial(weigh_column, cells))]
+        for item in (item for item in found if item.weight == Weight.NEEDED):
+            findings += [finding_of(item, i) for i in ships_concerned(item, frame[["imo"]])["imo"]]
+        unread += [*found, *unread_rows(cells, _weigh_row)]
     faults = [fault for cells in sheets for fault in cells.faults]
     problems += [
         Problem("ship_without_imo", f"{fault}. The ship is not checked.")
@@ -89,35 +122,77 @@ def read_register(path: Path, settings: InputSettings) -> Register:
     if rows.empty:
         refuse(faults)
         raise InputError(f"{path}: the register has no ships. Add a row for each ship.")
-    problems += _ships_left_out(others, set(rows["imo"]))
+    unread += [item for cells in others for item in _other_sheet(cells, set(rows["imo"]))]
     ships, conflicts = _one_row_a_ship(rows)
     mmsis = rows[rows["mmsi"].notna()].filter(list(MMSIS.columns)).drop_duplicates()
     return Register(
         conform(ships, REGISTER),
         conform(mmsis.sort_values(list(MMSIS.columns)), MMSIS),
         findings + conflicts,
-        problems,
+        [*file_problems(sheets), *problems, *problems_of(unread)],
         [describe(cells, "register") for cells in sheets],
+        unread,
     )
 
 
 def _sheets(path: Path, settings: InputSettings) -> tuple[list[Cells], list[Cells]]:
     """The sheets that have a register's columns, and the others."""
-    columns, own = register_columns(), settings.for_file(path)
-
-    def recognise(headers: Sequence[str]) -> int:
-        return len(match_columns(headers, columns, own))
-
-    found = [Cells(*pair, columns) for pair in open_cells(path, settings, recognise)]
-    if not found:
-        raise InputError(f"{path}: the file is empty. It needs a header and a row for each ship.")
-    if usable := [cells for cells in found if not _missing(cells)]:
-        return usable, [cells for cells in found if _missing(cells)]
+    found = open_sheets(path, register_columns(), settings)
+    for cells in found:
+        _choose_by_content(cells)
+    if usable := [cells for cells in found if not missing_in(cells)]:
+        return usable, [cells for cells in found if missing_in(cells)]
     best = max(found, key=lambda cells: len(cells.matches))
-    raise missing_columns(best.name, _missing(best), best.sheet.headers)
+    raise missing_columns(best.name, missing_in(best), best.sheet.headers)
 
 
-def _missing(cells: Cells) -> list[str]:
+def _choose_by_content(cells: Cells) -> None:
+    """`Main engine` may hold the maker's name or the number of engines, and `kW` the power."""
+    for name, matches in list(cells.candidates.items()):
+        if len(matches) > 1 and matches[0].column.kind == "number" and matches[0].rank > 0:
+            least = _LEAST_KW * (name in engines.COUNTS)
+            sizes = {match: _largest(cells, match) for match in matches}
+            cells.set_candidates(name, sorted(matches, key=lambda match: not sizes[match] > least))
+            counts = [m for m in matches if 0 < sizes[m] < least and not m.stated]
+            if counts and counts[0] is not cells.matches[name]:
+                count = next(c for c in cells.columns if c.name == engines.COUNTS[name])
+                cells.set_candidates(name, [m for m in cells.candidates[name] if m not in counts])
+                if count.name not in cells.matches:
+                    cells.set_candidates(count.name, [replace(counts[0], column=count)])
+
+
+def _largest(cells: Cells, match: Match) -> float:
+    try:
+        return float(cells.peek(match).max())
+    except InputError:
+        return float("nan")
+
+
+def weigh_column(cells: Cells, position: int) -> tuple[Weight, str]:
+    """A column that is not read matters if it may be the main engines' power, or their number."""
+    header = cells.sheet.headers[position]
+    spaced = " ".join(tokens(header))
+    if is_row_number(header):
+        return Weight.LABEL, ""
+    if any(match.position == position for found in cells.candidates.values() for match in found):
+        return Weight.NOT_NEEDED, ""
+    if not _ABOUT_ENGINES.search(spaced) or _NOT_THE_RATING.search(spaced):
+        return Weight.UNKNOWN, ""
+    own, read_kw = cells.figures(position), cells.peek(cells.matches["main_engine_kw"])
+    ratio = (own / read_kw).dropna()
+    again = any(((ratio * size - 1).abs() < 0.02).all() for size in UNITS["kW"].values())
+    if len(ratio) == own.count() and (again or own.max() == 1):
+        return Weight.NOT_NEEDED, ""
+    return Weight.NEEDED, "it may be the power or the number of the main engines"
+
+
+def _weigh_row(texts: list[str]) -> Weight:
+    figures = [text for text in texts if numbers.is_figure(text)]
+    is_heading = all(re.fullmatch(r"\d\d?\D*|20\d\d\D*", figure) for figure in figures)
+    return Weight.LABEL if is_heading else Weight.UNKNOWN
+
+
+def missing_in(cells: Cells) -> list[str]:
     missing = [name for name in ("imo", "main_engine_kw") if name not in cells.matches]
     return missing + [" or ".join(_SPEEDS)] * cells.matches.keys().isdisjoint(_SPEEDS)
 
@@ -133,18 +208,17 @@ def _mistyped(cells: Cells, imos: "pd.Series[int]") -> Iterator[Finding]:
             yield Finding(imo, "imo_mistyped", "note", message)
 
 
-def _ships_left_out(sheets: list[Cells], imos: set[int]) -> Iterator[Problem]:
-    for cells in sheets:
-        if others := set(cells.column("imo").dropna()) - imos:
-            message = (
-                f"{cells.name} is not read as a register, having no {', '.join(_missing(cells))}. "
-                f"Its ships, such as {min(others)}, are in no other sheet."
-            )
-            yield Problem("sheet_not_read", message)
+def _other_sheet(cells: Cells, imos: set[int]) -> Iterator[Unread]:
+    reason = f"it has no {', '.join(missing_in(cells))}"
+    if others := set(cells.column("imo").dropna()) - imos:
+        reason += f", and its ships, such as {min(others)}, are in no other sheet"
+    matters = others or "main_engine_kw" in cells.matches
+    return unread_sheet(cells, Weight.UNKNOWN if matters else Weight.NOT_NEEDED, reason)
 
 
 def _drop_rows_without_ship(cells: Cells) -> Iterator[Problem]:
-    """Totals and footnotes go in silence; a ship without an IMO number does not."""
+    """Totals and footnotes are no ships; a ship without an IMO number is a problem."""
+    engines.fill_engine_rows(cells)
     imo = cells.text[cells.matches["imo"].position]
     suspects = cells.text[~imo.str.contains(r"\d{3}") | (imo.str.len() > 20)]
     dropped, unnumbered = [], []
@@ -152,10 +226,11 @@ def _drop_rows_without_ship(cells: Cells) -> Iterator[Problem]:
         filled = [text for text in texts if text]
         if len(filled) == 1 or any(map(TOTAL.fullmatch, filled[:2])):
             dropped.append(row)
+            cells.used_rows.update([row] * (len(filled) > 1))
         elif numbers.is_blank(imo[row]) or imo[row] == "0":
             unnumbered.append(row)
-    cells.text = cells.text.drop(index=dropped + unnumbered)
-    cells.faults = [fault for fault in cells.faults if fault.row in cells.text.index]
+    cells.keep_rows(~cells.text.index.isin(dropped + unnumbered))
+    cells.used_rows.update(unnumbered)
     if unnumbered:
         rows = ", ".join(map(str, unnumbered[:20])) + " and more" * (len(unnumbered) > 20)
         message = f"{cells.name}: no IMO number in row {rows}. Such a ship is not checked."
@@ -165,32 +240,35 @@ def _drop_rows_without_ship(cells: Cells) -> Iterator[Problem]:
 def _typed(cells: Cells) -> pd.DataFrame:
     """The columns that the sheet has, with what cannot be trusted left blank."""
     shifted = [fault.row for fault in cells.faults]
-    for name, matches in cells.candidates.items():
-        if len(matches) > 1 and matches[0].column.kind == "number" and matches[0].rank > 0:
-            # `Main engine` may hold the maker's name, with the power under `kW`.
-            numeric = (m for m in matches if cells.text[m.position].str.fullmatch(_FIGURE).any())
-            cells.matches[name] = next(numeric, matches[0])
     parsers: dict[str, Callable[[str], Any]] = {
         "imo": numbers.read_imo,
         "built": _read_year,
         "ship_type": partial(read_type, "ship_type"),
         "engine_type": partial(read_type, "engine_type"),
         "cii_type": partial(read_type, "cii_type"),
+        **dict.fromkeys(engines.COUNTS.values(), engines.read_count),
         "main_fuel": partial(_read_fuel, cells),
         "aux_fuel": partial(_read_fuel, cells),
     }
     columns = {
-        name: cells.read(match, parsers[name], "Int64" if name in ("imo", "built") else "str")
+        name: cells.read(match, parsers[name], "Int64" if name in _WHOLE_NUMBERS else "str")
         if name in parsers
         else cells.column(name)
         for name, match in cells.matches.items()
     }
     columns |= {name: cells.column(name) for name in MMSIS.columns if name not in columns}
     frame = pd.DataFrame(columns)
+    if match := cells.matches.get("ship_type"):
+        implied = cells.read(match, implied_cii_type, "str")
+        frame["cii_type"] = frame["cii_type"].fillna(implied) if "cii_type" in frame else implied
     if match := cells.matches.get("name"):
         problem = "{} looks garbled; set `encoding` under [input] in aisfuel.toml"
         cells.refuse_cells(match, lambda name: bool(_GARBLED.search(name)), problem)
         frame.loc[[fault.row for fault in cells.faults if fault.column == "name"], "name"] = None
+    if "flag_from" in frame and "flag_to" in frame:
+        for row in frame.index[frame["flag_from"] > frame["flag_to"]]:
+            cells.fault(row, cells.matches["flag_to"], "is before the first day under the flag")
+            frame.loc[row, ["flag_from", "flag_to"]] = None
     for row in frame.index[frame["mmsi_from"] > frame["mmsi_to"]]:
         cells.fault(row, cells.matches["mmsi_to"], "is before the MMSI's first day")
     # Without its dates, an MMSI would claim another ship's records.
