@@ -12,9 +12,9 @@ from aisfuel.schemas.settings import Settings
 _TABLES = {
     "ships.csv": "imo,mmsi,mmsi_from,mmsi_to,name,company,ship_type,gt,dwt,built,max_speed_kn,"
     "service_speed_kn,main_engine_kw,sfoc_g_kwh,main_fuel,aux_fuel,lpp_m,beam_m,"
-    "design_draught_m,block_coefficient",
+    "design_draught_m,block_coefficient,cii_type,flag_from,flag_to,refit_date",
     "reported.csv": "imo,start_date,end_date,distance_nm,hours_underway,hfo_t,lfo_t,mdo_t,lng_t,"
-    "boiler_hfo_t,aux_mdo_t",
+    "boiler_hfo_t,aux_mdo_t,company,filed_date",
     "ais/positions.csv": "mmsi,imo,time,lat,lon,sog_kn,cog_deg,heading_deg,draught_m,nav_status",
 }
 

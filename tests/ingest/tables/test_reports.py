@@ -6,7 +6,9 @@ from datetime import date, timedelta
 import openpyxl
 import pytest
 
+from aisfuel.schemas.reported import REPORTED
 from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.schemas.table import sql_types
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.parse.fuel_words import lexicon
 from aisfuel.verification.ingest.reports import read_reports
@@ -86,9 +88,10 @@ def test_consumers_are_parts_of_the_total(tmp_path, text):
 
 
 def test_every_column_of_the_table_goes_by_its_own_name(tmp_path):
-    names = list(reports(tmp_path, f"{KEYS},hfo_t").reported.columns[3:-2])
-    numeric = [name for name in names if name not in ("collection_method", "cii_rating")]
-    given = {name: 100 + place for place, name in enumerate(numeric)}
+    numeric = [name for name, sql in sql_types(REPORTED).items() if sql == "DOUBLE"]
+    given = {name: 100 + place for place, name in enumerate(numeric) if "not_underway" not in name}
+    given |= {"company": "Alpha", "filed_date": "2025-03-01", "shuttle_tanker": True}
+    given |= {"other_fuel": "Ours", "excluded_reason": "ice", "cii_metric": "AER"}
     text = f"{KEYS},{','.join(given)}\n{YEAR},{','.join(map(str, given.values()))}"
     assert figures(reports(tmp_path, text).reported) == [given]
 

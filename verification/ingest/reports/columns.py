@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import cache
 
-from aisfuel.schemas.reported import REPORTED
+from aisfuel.schemas.reported import FIGURES, FUEL_NOT_UNDERWAY, REPORTED, SOURCE, STATED_CF
 from aisfuel.schemas.settings.reading import InputSettings
-from aisfuel.schemas.table import units
+from aisfuel.schemas.table import sql_types, units
 from aisfuel.verification.ingest.parse.fuel_words import lexicon
 from aisfuel.verification.ingest.parse.headers import Column, Kind, match_columns
 from aisfuel.verification.ingest.parse.vocabulary import words
@@ -14,25 +14,35 @@ from aisfuel.verification.ingest.register.reader import register_columns
 MOMENTS = ("start_date", "start_time", "end_date", "end_time", "date", "time", "delivery_date")
 SPANS = ("period", "month", "year")
 TRAVEL = ("distance_nm", "hours_underway")
-EXTRA_SUMS = ("shore_power_kwh", "laden_distance_nm", "transport_work")
-EXTRAS = (*EXTRA_SUMS, "collection_method", "attained_cii", "cii_rating")
-"""Appendix IX fields that no sum of fuel rests on. One that cannot be read costs only a note."""
-OTHER_FUEL = ("other_cf", "other_lcv_mj_kg")
+OTHER_FUEL = ("other_cf", "other_lcv_mj_kg", "other_fossil_cf")
+_CORE = {"imo", *FIGURES, *FUEL_NOT_UNDERWAY, *SOURCE, *STATED_CF, *OTHER_FUEL}
+EXTRAS = tuple(name for name in REPORTED.columns if name not in _CORE)
+"""The fields that no sum of fuel rests on. One that cannot be read costs only a note."""
+_AMOUNTS = ("t", "nm", "kWh", "d", "t·nm", "TEU·nm", "passenger·nm")
+EXTRA_SUMS = tuple(name for name in EXTRAS if units(REPORTED)[name] in _AMOUNTS)
+"""Those of them that add up over a log's rows."""
 
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(MOMENTS, "time"),
     **dict.fromkeys(("hours_underway", "elapsed_hours"), "hours"),
-    **dict.fromkeys(("distance_nm", "attained_cii", *EXTRA_SUMS, *OTHER_FUEL), "number"),
     "viscosity": "number",
 }
+_KIND_OF_TYPE: dict[str, Kind] = {"DOUBLE": "number", "DATE": "date", "BOOLEAN": "flag"}
 
 
 @cache
 def report_columns() -> tuple[Column, ...]:
-    unit = units(REPORTED) | {"elapsed_hours": "h"}
+    unit, types = units(REPORTED) | {"elapsed_hours": "h"}, sql_types(REPORTED)
+    headers = words("report_headers")
     own = (
-        Column(name, _KINDS.get(name, "text"), tuple(synonyms.split("|")), unit.get(name, ""))
-        for name, synonyms in words("report_headers").items()
+        Column(
+            name,
+            _KINDS.get(name) or _KIND_OF_TYPE.get(types.get(name, ""), "text"),
+            tuple(headers[name].split("|")) if name in headers else (),
+            unit.get(name, ""),
+            footnoted=True,
+        )
+        for name in dict.fromkeys((*headers, *EXTRAS, *OTHER_FUEL, *STATED_CF))
     )
     return (next(column for column in register_columns() if column.name == "imo"), *own)
 

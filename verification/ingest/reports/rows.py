@@ -7,7 +7,7 @@ import pandas as pd
 
 from aisfuel.schemas.findings import Finding, Problem
 from aisfuel.schemas.fuels import FUELS
-from aisfuel.schemas.reported import FUEL_TOTALS
+from aisfuel.schemas.reported import FUEL_TOTALS, STATED_CF
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.reports.columns import EXTRA_SUMS, EXTRAS, OTHER_FUEL, TRAVEL
 from aisfuel.verification.ingest.reports.fuel_columns import holds_figures
@@ -16,7 +16,7 @@ from aisfuel.verification.ingest.reports.periods import DAY, year_of
 from aisfuel.verification.ingest.reports.sheet import ASK_FOR_CORRECTION, Remarks, ReportSheet
 from aisfuel.verification.ingest.reports.sums import add_up, differ, present, total, with_totals
 
-_PERIOD = ("imo", "start_time", "end_time", "event")
+_PERIOD = ("imo", "start_time", "end_time", "event", "filed_date")
 _METHODS = {"1": "bunker delivery notes", "2": "flow meters", "3": "tank monitoring"}
 _LONGEST_DAY_HOURS = 26  # a ship's day, with the clocks put back
 
@@ -103,7 +103,7 @@ def _with_other_fuel(sheet: ReportSheet, rows: pd.DataFrame) -> pd.DataFrame:
 
 def _with_extras(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     cells = sheet.cells
-    for name in filter(sheet.has, EXTRAS):
+    for name in filter(sheet.has, (*EXTRAS, *STATED_CF)):
         rows[name] = cells.column(name)
     if "collection_method" in rows:
         rows["collection_method"] = rows["collection_method"].replace(_METHODS)

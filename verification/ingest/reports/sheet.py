@@ -13,6 +13,7 @@ import pandas as pd
 
 from aisfuel.schemas.findings import Finding, Problem
 from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.register import MMSIS, REGISTER
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.parse import numbers
 from aisfuel.verification.ingest.parse.headers import key, match_columns, missing_columns
@@ -60,10 +61,16 @@ class ReportSheet:
     def __init__(self, cells: Cells, registered: Container[int] = ()) -> None:
         self.cells, self.name, self.registered = cells, cells.name, registered
         self.calendar = Calendar(cells)
+        # `Other fuel` may head the fuel's name or its tonnes.
+        named = cells.candidates.get("other_fuel", [])
+        cells.set_candidates(
+            "other_fuel", [m for m in named if not cells.holds_figures(m.position)]
+        )
         self.taken = {match.position for found in cells.candidates.values() for match in found}
         headers = cells.sheet.headers
         # Appendix IX repeats the ship's particulars, and `Ship type` is no type of fuel.
-        particulars = [c for c in register_columns() if not c.name.endswith("_fuel")]
+        names = {name for name in (*REGISTER.columns, *MMSIS.columns) if not name.endswith("_fuel")}
+        particulars = [column for column in register_columns() if column.name in names]
         for found in match_columns(headers, particulars, cells.settings).values():
             self.taken |= {m.position for m in found if not self._may_be_fuel(m.header)}
         self.fuel = find_fuel_columns(cells, self.taken)
