@@ -20,6 +20,33 @@ _OUTCOME = {"outcome": text("First screening rule that applied", OUTCOMES, requi
 _RECORDS = {"records": integer("AIS records", required=True)}
 _FILLED = {"filled": flag("Inferred across a gap, not observed", required=True)}
 
+# `matched` and `screened` are steps of the record path. Users see them as `positions`.
+MATCHED = table(
+    "matched",
+    "an AIS record of a ship in the fleet",
+    IMO
+    | {
+        "batch": integer("Batch of days in which the record is worked on", required=True),
+        "day": integer("Day in UTC, numbered from 1970", required=True),
+        "record": integer("Number of the record within its batch", required=True),
+        "mmsi": SENDER["mmsi"],
+        "time_us": integer("Time of the fix, in microseconds since 1970", required=True),
+    }
+    | {name: column for name, column in FIX.items() if name != "time"}
+    | {
+        "match_strength": integer("How surely the sender is the ship, from 0 to 4", required=True),
+        "source_file": text("File that the record came from", required=True),
+    },
+)
+
+SCREENED = table(
+    "screened",
+    "a row of `matched`, with its outcome",
+    MATCHED.columns
+    | {"credible_draught_m": number("The draught, if it is within the ship's limits", "m")}
+    | _OUTCOME,
+)
+
 POSITIONS = table(
     "positions",
     "an AIS record",
@@ -27,7 +54,7 @@ POSITIONS = table(
     | {"mmsi": SENDER["mmsi"]}
     | FIX
     | _OUTCOME
-    | {"source_file": text("File that the record came from", required=True)},
+    | {"source_file": MATCHED.columns["source_file"]},
 )
 
 REJECTED = table(

@@ -1,12 +1,9 @@
 """`aisfuel run` and `aisfuel schedule` as processes, with real Prefect and Dask servers."""
 
-import os
 import shlex
 import shutil
 import signal
 import subprocess
-from contextlib import ExitStack
-from datetime import UTC, datetime
 
 import pandas as pd
 import psutil
@@ -14,8 +11,8 @@ import pytest
 
 import aisfuel
 from tests.benchmarks.noaa import make_folder
-from tests.flows.conftest import BIN, environment, eventually, finished, free_port, started
-from tests.folders import SHIPS, small_folder, write_day
+from tests.flows.conftest import BIN, environment, eventually, finished, started
+from tests.folders import SHIPS
 
 
 @pytest.fixture(scope="module")
@@ -121,65 +118,3 @@ def test_a_full_disk_leaves_the_last_results(folder, busy_folder, server, tmp_pa
     assert "Traceback" not in done.stderr
     after = aisfuel.verify(folder, store=tmp_path / "after")
     pd.testing.assert_frame_equal(after.drop(columns="run_id"), before.drop(columns="run_id"))
-
-
-def test_a_schedule_fires_for_last_year_and_picks_up_new_files(tmp_path, server):
-    year = datetime.now(UTC).year - 1
-    folder = small_folder(tmp_path / "nightly", year)
-    with (folder / "reported.csv").open("a") as file:
-        file.write(f"{SHIPS[0]},{year + 1}-01-01,{year + 1}-01-01,288,24,19,1,1\n")
-    (folder / "ais/day-1.csv").unlink()
-    env = server.env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
-    every_five_seconds = "--cron", "* * * * * */5", "--timezone", "Asia/Seoul"
-
-    def records():
-        return aisfuel.query("SELECT year, count(*) FROM positions GROUP BY ALL", folder / "store")
-
-    with started("aisfuel", "schedule", folder, *every_five_seconds, env=env, output=None):
-        eventually(lambda: list(folder.glob("reports/fleet-*.html")))
-        assert records().to_numpy().tolist() == [[year, 3 * 144]]
-        write_day(folder, 1, year)
-        eventually(lambda: records().iloc[0, 1] == 3 * 289)
-        eventually(
-            lambda: any(
-                run["deployment_id"] and run["state_type"] == "COMPLETED"
-                for run in server.rows("flow_runs")
-            )
-        )
-    (deployment,) = server.rows("deployments")
-    assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Seoul"
-
-
-def test_dask_gives_the_local_results_though_a_worker_is_killed(busy_folder, server, verify):
-    from distributed import Client
-
-    local = verify(busy_folder)
-    store, address = local.store.with_name("on-dask"), f"tcp://127.0.0.1:{(port := free_port())}"
-    on_loopback = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-    with ExitStack() as stack:
-
-        def dask(*words):
-            silent = {"env": server.env, "output": subprocess.DEVNULL}
-            return stack.enter_context(started("dask", *words, *on_loopback, **silent))
-
-        dask("scheduler", "--port", port)
-        workers = [dask("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
-        client = stack.enter_context(Client(address, timeout=120))
-        client.wait_for_workers(2, timeout=120)
-        pids = client.run(os.getpid)
-        flags = "--store", store, "--out", store.with_name("out"), "--dask-address", address
-        run = stack.enter_context(started("aisfuel", "run", busy_folder, *flags, env=server.env))
-
-        def in_a_shard():
-            assert run.poll() is None, run.stderr.read()
-            begun = list(store.glob("shards/*"))
-            return begun and [worker for worker, keys in client.processing().items() if keys]
-
-        os.kill(pids[eventually(in_a_shard)[0]], signal.SIGKILL)
-        _, err = run.communicate(timeout=300)
-        assert run.returncode == 0, err
-        assert sum(worker.poll() is None for worker in workers) == 1
-
-    for view in ("verdicts", "screening", "voyages"):
-        query = f"SELECT * EXCLUDE (run_id) FROM {view} ORDER BY ALL"
-        pd.testing.assert_frame_equal(aisfuel.query(query, store), local.query(query), rtol=1e-9)

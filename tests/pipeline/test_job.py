@@ -9,7 +9,9 @@ import duckdb
 import pytest
 
 import aisfuel
+from aisfuel.verification import sql
 from aisfuel.verification.pipeline import ais, reports
+from aisfuel.verification.pipeline.shards import reuse
 from aisfuel.verification.store.content import code_key
 from tests.folders import CUBE_FUEL_T, SHIPS, small_folder, write_day, write_register, write_reports
 
@@ -133,6 +135,23 @@ def test_only_the_catalog_holds_an_absolute_path_so_a_store_can_move(folder, tmp
     assert not [file for file in moved.rglob("*.json") if str(tmp_path) in file.read_text()]
     with duckdb.connect(moved / "catalog.duckdb", read_only=True) as con:
         assert con.execute("SELECT count(*) FROM positions").fetchone() == (3 * 289,)
+
+
+def test_a_past_runs_records_and_intervals_stay_under_a_later_release(folder, monkeypatch):
+    def rows(run_id):
+        views = ("positions", "intervals")
+        return [aisfuel.query(f"FROM {v} ORDER BY ALL", folder, run_id=run_id) for v in views]
+
+    def later_script(module_file, name):
+        return real(module_file, name).replace("/ 3e7 AS sog_kn", "/ 6e7 AS sog_kn")
+
+    past, real = aisfuel.verify(folder, method="cube")["run_id"][0], sql.script
+    before = rows(past)
+    monkeypatch.setattr(sql, "script", later_script)
+    monkeypatch.setattr(reuse, "VERSION", "later")
+    later = aisfuel.verify(folder, method="cube")["run_id"][0]
+    assert [set(view["sog_kn"]) for view in rows(later)] == [{6}, {6}]
+    assert all(view.equals(old) for view, old in zip(rows(past), before, strict=True))
 
 
 def test_a_change_to_a_schema_makes_the_files_be_read_again(folder, parsed, monkeypatch):

@@ -63,7 +63,7 @@ class Estimate:
     """Plans and runs the shards. A view is an attribute; `ship` is the first ship's activity."""
 
     def __init__(
-        self, root, *ais, ships=(SHIP,), periods=(), year=2024, models=(), threads=1, **track
+        self, root, *ais, ships=(SHIP,), periods=(), year=2024, models=(), unrelated=True, **track
     ):
         self.settings = settings = Settings(track=track)
         self.store = store = Store.open_or_create(root / "store")
@@ -80,9 +80,9 @@ class Estimate:
         with store.locked("test"):
             sources = [self._ingest(root, number, rows) for number, rows in enumerate(ais)]
             self.plan = shards.plan(store, year, sources, fleet, mmsis, reported, models, settings)
-            # The ships of a test are unrelated cases, so no day is silent for their fleet.
-            never = np.zeros(0, dtype=np.int64)
-            results = [shards.run_shard(replace(s, silent_days=never)) for s in self.plan.shards]
+            # Where the ships are unrelated cases, no day is silent for their fleet.
+            never = {"silent_days": np.zeros(0, dtype=np.int64)} if unrelated else {}
+            results = [shards.run_shard(replace(s, **never)) for s in self.plan.shards]
         self.files, self.findings, derived = shards.combine([self.plan.fleet, *results])
         self.queries = {name: f"FROM {{{name}}}" for name in self.files if name[0] != "_"} | derived
 

@@ -93,6 +93,14 @@ CASES = {name: track for name, (track, _) in PHASES.items()} | {
     "too far": case(fixes((0, -10, -28, 12), (100, -10 + 1850 / 60, -28, 12)), (0, 100)),
     "round Denmark": fixes((0, 55.5, 7.5, 12), (40, 56.7, 11.8, 12)),
     "through Spain": fixes((0, 43.8, -3, 12), (28, 39.5, 0.5, 12)),
+    "stray ahead": case(pd.concat([TWO_DAYS, fixes((700, -9, -28, 12))]), (0, 800)),
+    "strays on both sides": case(
+        pd.concat([TWO_DAYS, fixes((-300, -2, -28, 12), (300, -9, -28, 12), (500, -6, -28, 12))]),
+        (-400, 600),
+    ),
+    "heard once a week": case(
+        fixes((0, -40, -28, 12), (168, -40 + 2016 / 60.04, -28, 12)), (0, 168)
+    ),
     "new year": northward(48, start=NEW_YEAR - 24.05),
     "gap over new year": without(
         northward(480, start=NEW_YEAR - 400, lat=-55, minutes=60), NEW_YEAR - 300, NEW_YEAR + 20
@@ -130,6 +138,8 @@ def fleet(tmp_path_factory):
         ("left unseen", 72, 36, 36, 32 + 10 * 1.02),
         ("period within a gap", 10, 0, 10, 10),
         ("too far", 100, 0, 0, 0),
+        ("stray ahead", 800, 48, 0, 48),
+        ("strays on both sides", 1000, 48, 0, 48),
         ("new year", 8784, 23.95, 0, 23.95),
         ("gap over new year", 8784, 60, 20, 80),
     ],
@@ -161,6 +171,23 @@ def test_records_count_in_their_own_year(fleet):
 def test_a_gap_that_cannot_be_sailed_is_told(fleet):
     assert fleet["too far"].codes == ["impossible_gap"]
     assert fleet["through Spain"].codes == ["gap_over_land"]
+
+
+def test_a_stray_time_is_told_but_a_sparse_track_has_none(fleet):
+    assert fleet["stray ahead"].codes == fleet["strays on both sides"].codes == ["stray_fix_time"]
+    assert fleet["heard once a week"].codes == []
+    assert fleet["heard once a week"].ship["filled_hours"] == pytest.approx(168)
+
+
+def test_days_on_which_the_fleet_is_silent_are_uncovered_for_every_ship(tmp_path):
+    week = northward(7 * 24)
+    tracks = {"sails": week, "sails too": week, "lies still": northward(7 * 24, 0.0)}
+    cases = {name: case(without(t, 47.9, 96), (0, 7 * 24)) for name, t in tracks.items()}
+    found = Fleet(tmp_path, cases, unrelated=False).estimate
+    assert [problem.code for problem in found.plan.problems] == ["ais_period_missing"]
+    assert found.records_by_day.query("silent")["day"].dt.day.tolist() == [3, 4]
+    assert found.activity["uncovered_hours"].tolist() == pytest.approx([48, 48, 48])
+    assert found.activity["distance_nm"].tolist() == pytest.approx([12 * 120, 12 * 120, 0])
 
 
 def test_a_gap_is_sailed_round_land(fleet):

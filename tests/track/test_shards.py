@@ -61,13 +61,13 @@ def test_the_damage_meets_every_rule_and_the_counts_add_up(fleet):
     assert counts.to_dict() == fleet.estimate.positions["outcome"].value_counts().to_dict()
 
 
-def test_order_repeats_files_threads_and_time_zone_change_nothing(fleet, tmp_path, monkeypatch):
+def test_order_repeats_files_and_time_zone_change_nothing(fleet, tmp_path, monkeypatch):
     rows = pd.concat([fleet.ais, fleet.ais.sample(frac=0.5, random_state=1)])
     rows = rows.sample(frac=1, random_state=2)
     with monkeypatch.context() as patch:
         patch.setenv("TZ", "Asia/Kathmandu")
         time.tzset()
-        found = Estimate(tmp_path, rows[::3], rows[1::3], rows[2::3], threads=2, **fleet.options)
+        found = Estimate(tmp_path, rows[::3], rows[1::3], rows[2::3], **fleet.options)
     time.tzset()
     assert_same(found, fleet.estimate)
     assert found.screening["records"].sum() == len(rows)

@@ -3,7 +3,7 @@
 CREATE OR REPLACE VIEW matched AS
 SELECT
     s.imo, s.batch, a.day,
-    s.first_record + a.file_row AS record,  -- unique within a ship's day
+    s.first_record + a.file_row AS record,  -- unique within a batch
     a.mmsi, a.time_us, a.lat, a.lon, a.sog_kn, a.cog_deg, a.heading_deg, a.draught_m, a.nav_status,
     s.match_strength, s.source_file
 FROM ais AS a

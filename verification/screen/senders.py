@@ -12,6 +12,8 @@ from aisfuel.verification.sql import Connection, parquet, script
 
 _NEIGHBOUR_DAYS = 2  # days with records that are borrowed from each neighbouring year
 _LISTED = 10
+_NO_AIS = """(SELECT 0 AS file_index, 0::BIGINT AS mmsi, 0::BIGINT AS imo, 0 AS records,
+    DATE '1970-01-01' AS day, now() AS time LIMIT 0)"""
 _REQUEST = "The ship's radio licence, with each MMSI that it held and the dates"
 
 
@@ -35,25 +37,13 @@ def match_senders(
     """Match the senders in the ingested `folders` to ships. `file_index` counts the folders."""
     con.register("ships", ships[["imo"]])
     con.register("mmsis", mmsis)
-    con.execute(
-        """CREATE TABLE fleet AS FROM ships;
-        CREATE TABLE held AS SELECT imo, mmsi,
-            coalesce(mmsi_from::DATE - DATE '1970-01-01', 0) AS first_day,
-            coalesce(mmsi_to::DATE - DATE '1970-01-01', 99999) AS last_day
-        FROM mmsis SEMI JOIN fleet USING (imo)"""
-    )
-    nothing = """(SELECT 0 AS file_index, 0::BIGINT AS mmsi, 0::BIGINT AS imo, 0 AS records,
-        DATE '1970-01-01' AS day, now() AS time LIMIT 0)"""
-    days, statics = (
-        parquet(folder / f"ais_{name}.parquet" for folder in folders) if folders else nothing
-        for name in ("days", "statics")
-    )
-    con.execute(
-        script(__file__, "sender_days").format(
-            days=days, statics=statics, first_day=span.first_day - 366, last_day=span.last_day + 366
-        )
-    )
-    within = span._asdict()
+    for name in ("ais_days", "ais_statics"):
+        files = parquet(folder / f"{name}.parquet" for folder in folders) if folders else _NO_AIS
+        con.execute(f"CREATE VIEW {name} AS SELECT *, file_index FROM {files}")
+    for name, day in span._asdict().items():
+        con.execute(f"SET VARIABLE {name} = {day}")
+    for name in ("sender_days", "identity_doubts", "unmatched_senders"):
+        con.execute(script(__file__, name))
     sender_days = con.execute(
         f"""SELECT file_index, day, records, imo, match_strength,
             coalesce(mmsi, 0) * {IMO_DIGITS} + coalesce(stated, 0) AS sender
@@ -62,19 +52,19 @@ def match_senders(
             PARTITION BY imo, day < $first_day, day > $last_day ORDER BY abs(day - $first_day)
         )
         ORDER BY imo, day, sender, file_index""",
-        within,
+        span._asdict(),
     ).df()
     held: dict[int, list[int]] = {imo: [] for imo in ships["imo"].tolist()}
     for imo, mmsi in con.sql("SELECT DISTINCT imo, mmsi FROM held ORDER BY ALL").fetchall():
         held[imo].append(mmsi)
-    doubts = con.execute(script(__file__, "sender_doubts"), within).fetchall()
-    strangers = con.execute(script(__file__, "strangers"), within).fetchall()
+    doubts = con.sql("FROM identity_doubts").fetchall()
+    unmatched = con.sql("FROM unmatched_senders").fetchall()
     heard = set(sender_days["imo"][sender_days["day"].between(*span)])
     return Matching(
         sender_days,
         [_identity_finding(bool(held[row[0]]), *row) for row in doubts]
         + [_no_ais_finding(imo, held[imo]) for imo in held if imo not in heard],
-        [_unmatched_problem(strangers)] if strangers else [],
+        [_unmatched_problem(unmatched)] if unmatched else [],
     )
 
 

@@ -19,7 +19,7 @@ _LOOK_AHEAD = ((2, 4), (4, 12), (12, 65))  # a partner is sought this many items
 
 
 class Fixes(NamedTuple):
-    """Records with a usable position and speed, in order of ship and time."""
+    """Columns of `checked`. Tracklets are built from the usable records, in `track_order`."""
 
     imo: Ints
     time_us: Ints
@@ -29,6 +29,19 @@ class Fixes(NamedTuple):
     credible_draught_m: Floats
     match_strength: Ints
     record: Ints
+
+    def take(self, rows: Ints) -> "Fixes":
+        return Fixes(*(column[rows] for column in self))
+
+
+def track_order(fixes: Fixes) -> tuple[Ints, pd.DataFrame]:
+    """The rows in order of ship, time, speed and position, and the times that records share."""
+    order = np.lexsort((fixes.time_us, fixes.imo))
+    same = (np.diff(fixes.imo[order]) == 0) & (np.diff(fixes.time_us[order]) == 0)
+    tied = np.union1d(np.flatnonzero(same), np.flatnonzero(same) + 1)
+    ties = fixes.take(order[tied])
+    order[tied] = order[tied][np.lexsort((ties.lon, ties.lat, ties.sog_kn, ties.time_us, ties.imo))]
+    return order, pd.DataFrame({"imo": ties.imo, "time_us": ties.time_us})
 
 
 def reach_nm(top_speed_kn: Floats, step_us: Ints, settings: TrackSettings) -> Floats:
@@ -120,8 +133,8 @@ def summarise(fixes: Fixes, tracklet: Ints) -> pd.DataFrame:
     stated = greatest(np.maximum.reduceat(with_draught, starts))
     return pd.DataFrame(
         {
+            "tracklet": np.arange(len(first)),
             "imo": fixes.imo[first],
-            "first_record": fixes.record[first],
             "records": np.bincount(of_run, stops - starts).astype(np.int64),
             "runs": np.bincount(of_run),
             "match_strength": greatest(np.maximum.reduceat(fixes.match_strength, starts)),
@@ -136,9 +149,16 @@ def summarise(fixes: Fixes, tracklet: Ints) -> pd.DataFrame:
     )
 
 
-def records_of(fixes: Fixes, tracklet: Ints, wanted: pd.DataFrame) -> pd.DataFrame:
-    """`imo`, `day` and `record` of the fixes in the tracklets whose `first_record` is wanted."""
-    first = np.unique(tracklet, return_index=True)[1]
-    rows = np.isin(fixes.record[first], wanted["first_record"])[tracklet]
-    day = (fixes.time_us[rows] // DAY_US).astype(np.int32)
-    return pd.DataFrame({"imo": fixes.imo[rows], "day": day, "record": fixes.record[rows]})
+def record_runs(fixes: Fixes, tracklet: Ints) -> pd.DataFrame:
+    """The table `tracklet_runs`: each tracklet's records, as runs of consecutive numbers."""
+    new = (np.diff(tracklet, prepend=-1) != 0) | (np.diff(fixes.record, prepend=-1) != 1)
+    starts = np.flatnonzero(new)
+    return pd.DataFrame(
+        {
+            "tracklet": tracklet[starts],
+            "imo": fixes.imo[starts],
+            "day": (fixes.time_us[starts] // DAY_US).astype(np.int32),
+            "first_record": fixes.record[starts],
+            "records": np.diff(starts, append=len(tracklet)),
+        }
+    )

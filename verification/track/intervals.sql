@@ -32,9 +32,9 @@ WINDOW track AS (
 QUALIFY in_track;
 
 -- A step is `direct` if it is no gap, and crosses neither midnight nor the end of a period.
-CREATE OR REPLACE VIEW classed_steps AS
+CREATE OR REPLACE VIEW classified_steps AS
 SELECT
-    t.*, s.in_period,
+    t.* EXCLUDE (previous_us), s.in_period,
     time_us // 86400000000 AS day,
     coalesce(
         next_us // 86400000000 = day AND next_us < s.end_us
@@ -54,7 +54,7 @@ SELECT
     t.imo, batch, step, time_us, lat, lon, next_lat, next_lon, speed_kn, cog_deg, heading_deg,
     nav_status, draught_m, (next_us - time_us) / 3.6e9 AS hours, false AS filled,
     coalesce(z.zone, 0) AS zone
-FROM classed_steps AS t
+FROM classified_steps AS t
 LEFT JOIN zones AS z ON z.imo = t.imo AND z.day = t.day
     AND z.cell = (floor((lat + 90) * 240) * 86401 + floor((lon + 180) * 240))::BIGINT
 WHERE direct AND in_period;
@@ -64,7 +64,7 @@ CREATE OR REPLACE VIEW link_ends AS
 SELECT
     imo, time_us, step, lat, lon, sog_kn, speed_kn, cog_deg, heading_deg, nav_status, draught_m,
     direct
-FROM classed_steps
+FROM classified_steps
 WHERE NOT (direct AND follows_direct);
 
 CREATE OR REPLACE VIEW intervals AS

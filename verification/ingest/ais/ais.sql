@@ -5,7 +5,7 @@
 -- `file_index` and `file_row` identify a record; `sender` and `day` let DuckDB skip row groups.
 CREATE OR REPLACE VIEW ais AS
 SELECT
-    file_index, file_row_number AS file_row, sender, day,
+    file_index::BIGINT AS file_index, file_row_number AS file_row, sender, day,
     nullif(sender // 10000000, 0) AS mmsi,
     nullif(sender % 10000000, 0) AS imo,
     time_steps * time_step AS time_us,

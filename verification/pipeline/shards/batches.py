@@ -66,7 +66,7 @@ def contexts_of(
     periods: pd.DataFrame,
 ) -> list[Context]:
     """`tracklets` are in order of ship and start, and `kept` marks those of the ships' tracks."""
-    jumps = tracklets.loc[~kept, ["imo", "batch", "first_record", "first_time_us"]]
+    jumps = tracklets.loc[~kept, ["imo", "batch", "tracklet"]]
     track = tracklets[kept]
     ends = []
     for end, shift in (("last", 1), ("first", -1)):

@@ -14,15 +14,14 @@ import pyarrow.parquet as pq
 from aisfuel.schemas.track import FUEL, INTERVALS
 from aisfuel.verification.fuel.model import FuelModel
 from aisfuel.verification.ingest.ais.encoding import stored_ais
-from aisfuel.verification.pipeline.shards.relations import Relations
 from aisfuel.verification.pipeline.shards.stages import Folders, Worker
 
 
 def stored_tables(folders: Folders, models: Sequence[FuelModel]) -> dict[str, list[Path]]:
     """The files of each table. A side table's name starts with an underscore, and is no view."""
-    surveys, batches, year = folders.surveys, folders.batches, [folders.year]
+    tracklets, batches, year = folders.tracklets, folders.batches, [folders.year]
     places = {
-        **dict.fromkeys(("_duplicates", "_zones"), surveys),
+        **dict.fromkeys(("_duplicates", "_zones"), tracklets),
         **dict.fromkeys(("_position_jumps", "_speed_jumps", "_draughts", "rejected"), batches),
         **dict.fromkeys(("_sender_days", "_limits", "_stretches", "_link_legs"), year),
         **dict.fromkeys(("screening", "speed_classes", "daily", "stops", "voyages"), year),
@@ -42,12 +41,12 @@ def derived_views(
     worker: Worker, tables: Mapping[str, Sequence[Path]], ais: Sequence[Path]
 ) -> dict[str, str]:
     """The SQL of `positions` and `intervals`, in which `{_name}` stands for a table's files."""
-    db = Relations(worker.con, worker.queries())
+    db = worker.relations()
     db.define("stored_ais", stored_ais(ais, "{_ais}"))
     for name in tables:
         if name.startswith("_"):
             db.define(name[1:], f"FROM {{{name}}}")
-    fuels = re.findall(r"AS (\w+)", worker.queries()["fuel"])
+    fuels = re.findall(r"AS (\w+)", worker.queries["fuel"])
     columns = (
         f"NULL::DOUBLE AS {name}" if name in FUEL and name not in fuels else name
         for name in INTERVALS.columns

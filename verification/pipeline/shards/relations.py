@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from numpy.typing import NDArray
 
 from aisfuel.schemas.table import Table
 from aisfuel.verification.fuel.model import FuelModel, fuel_query
@@ -24,6 +25,7 @@ def record_path(models: Sequence[FuelModel], variables: Mapping[str, Any]) -> di
         **sql_file("ingest/ais/ais"),
         **sql_file("screen/matched"),
         **sql_file("screen/duplicates"),
+        **sql_file("screen/position_jumps"),
         **sql_file("screen/screened"),
         **sql_file("screen/positions"),
         **sql_file("track/static_draughts"),
@@ -46,6 +48,10 @@ class Relations:
     def frame(self, query: str) -> pd.DataFrame:
         return self.con.execute(self.sql(query)).df()
 
+    def arrays(self, query: str) -> list[NDArray[Any]]:
+        """The query's columns, with NaN for a blank."""
+        return [column.to_numpy() for column in self.con.sql(self.sql(query)).to_arrow_table()]
+
     def define(self, name: str, query: str) -> None:
         """Give an input, or replace a relation, by a query that reads no other relation."""
         self._queries.pop(name, None)
@@ -56,15 +62,19 @@ class Relations:
         self.define(name, f"FROM {parquet(folder / f'{name}.parquet' for folder in folders)}")
 
     def load(self, name: str, rows: pd.DataFrame) -> None:
+        """Take the relation's rows from a frame."""
         self.con.register("given", rows)
-        self.keep(name, "FROM given")
+        self._create_table(name, "FROM given")
         self.con.unregister("given")
 
-    def keep(self, name: str, query: str | None = None) -> None:
-        """Work out the relation once, for several uses."""
-        select = self.sql(query or f"FROM {name}")
-        self.con.execute(f"CREATE OR REPLACE TEMP TABLE kept_{name} AS {select}")
-        self.define(name, f"FROM kept_{name}")
+    def materialise(self, *names: str) -> None:
+        """Work out each relation once, for several uses."""
+        for name in names:
+            self._create_table(name, self.sql(f"FROM {name}"))
+
+    def _create_table(self, name: str, query: str) -> None:
+        self.con.execute(f"CREATE OR REPLACE TEMP TABLE rows_of_{name} AS {query}")
+        self.define(name, f"FROM rows_of_{name}")
 
     def save(self, folder: Path, *names: str) -> None:
         """Store side tables, in the encodings that make sorted whole numbers small."""
@@ -73,7 +83,7 @@ class Relations:
             options = "COMPRESSION zstd, COMPRESSION_LEVEL 1, PARQUET_VERSION v2"
             self.con.execute(f"COPY ({self.sql(f'FROM {name}')}) TO {target} ({options})")
 
-    def publish(self, folder: Path, *tables: Table) -> None:
+    def save_tables(self, folder: Path, *tables: Table) -> None:
         """Store relations that users see, with the columns and types of their schemas."""
         for table in tables:
             write_query(self.con, self.sql(f"FROM {table.name}"), table, folder)

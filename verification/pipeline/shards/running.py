@@ -69,10 +69,10 @@ def _run_stages(shard: Shard, worker: stages.Worker) -> tuple[stages.Folders, li
     limits = ship_limits(shard.ships, shard.settings)
     sender_days = batches.number_batches(shard.sender_days)
     fillable = time_periods.without_days(shard.periods, shard.silent_days)
-    fleet = stages.Fleet(shard.ships, limits, shard.periods, fillable, sender_days)
+    ships = stages.Ships(shard.ships, limits, shard.periods, fillable, sender_days)
     key = [model.fingerprint for model in shard.models], worker.settings, shard.span, shard.salt
     pieces = batches.split(sender_days, shard.ais, limits)
-    return stages.estimate(worker, fleet, pieces, shard.statics, Reuse(shard.store, worker, key))
+    return stages.estimate(worker, ships, pieces, shard.statics, Reuse(shard.store, worker, key))
 
 
 def _outside_reports(shard: Shard) -> Shard | None:

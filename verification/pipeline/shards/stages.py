@@ -9,9 +9,11 @@ tables. Each stage writes one folder, and knows nothing of how folders are reuse
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from aisfuel.schemas.findings import Finding
@@ -33,17 +35,22 @@ from aisfuel.verification.pipeline.shards.relations import Relations, record_pat
 from aisfuel.verification.screen.jumps import choose_tracks
 from aisfuel.verification.screen.limits import limit_of
 from aisfuel.verification.screen.senders import Span
-from aisfuel.verification.screen.tracklets import Fixes, find_tracklets, records_of, summarise
-from aisfuel.verification.sea.geodesy import Ints
+from aisfuel.verification.screen.tracklets import (
+    Fixes,
+    find_tracklets,
+    record_runs,
+    summarise,
+    track_order,
+)
 from aisfuel.verification.sql import Connection
 from aisfuel.verification.store.tables import write_frame
 from aisfuel.verification.track import checks, gaps, links
 from aisfuel.verification.track.periods import stretches
 from aisfuel.verification.track.voyages import split_into_voyages
 from aisfuel.verification.track.zones import zone_table
-from aisfuel.verification.units import DAY_US
 
 _NO_RECORDS = "SELECT 0::BIGINT AS imo, 0 AS day, 0::BIGINT AS record WHERE false"
+_NO_LEGS = "SELECT 0::BIGINT AS imo WHERE false"
 
 
 @dataclass(frozen=True)
@@ -55,14 +62,18 @@ class Worker:
     settings: TrackSettings
     span: Span
 
+    @cached_property
     def queries(self) -> dict[str, str]:
         return record_path(self.models, dict(self.settings) | self.span._asdict())
 
+    def relations(self) -> Relations:
+        return Relations(self.con, self.queries)
 
-class Fleet(NamedTuple):
+
+class Ships(NamedTuple):
     """What is known of a shard's ships apart from their records."""
 
-    ships: pd.DataFrame
+    particulars: pd.DataFrame
     limits: pd.DataFrame
     periods: pd.DataFrame
     fillable: pd.DataFrame
@@ -71,129 +82,124 @@ class Fleet(NamedTuple):
 
 
 class Folders(NamedTuple):
-    surveys: list[Path]
+    tracklets: list[Path]
     batches: list[Path]
     year: Path
 
 
 def estimate(
     worker: Worker,
-    fleet: Fleet,
+    ships: Ships,
     batches: Sequence[Batch],
     statics: Sequence[Path],
     run: Callable[..., Path],
 ) -> tuple[Folders, list[Finding]]:
     """`run(stage, *arguments)` gives the folder that the stage writes for these arguments."""
     # 1. Each batch's fixes are joined into tracklets.
-    found = [run(survey, batch) for batch in batches]
+    found = [run(build_tracklets, batch) for batch in batches]
 
     # 2. Position jumps are the tracklets that do not fit the ship's track over the whole year.
-    db = Relations(worker.con, worker.queries())
+    db = worker.relations()
     db.read("tracklets", *found)
     tracklets = db.frame("FROM tracklets ORDER BY imo, batch, tracklet")
-    kept, findings = choose_tracks(tracklets.merge(fleet.limits), worker.span, worker.settings)
+    kept, findings = choose_tracks(tracklets.merge(ships.limits), worker.span, worker.settings)
 
     # 3. Each batch is screened, turned into intervals and fuel, and summed by the hour.
-    contexts = contexts_of(db, batches, tracklets, kept, statics, fleet.ships, fleet.periods)
+    contexts = contexts_of(db, batches, tracklets, kept, statics, ships.particulars, ships.periods)
     summed = [run(sum_hours, *each) for each in zip(batches, found, contexts, strict=True)]
 
     # 4. Gaps are filled, and the hours are summed to days, voyages and the year.
-    year = run(sum_year, fleet, summed)
+    year = run(sum_year, ships, summed)
     findings += [Finding(*row) for row in json.loads((year / "findings.json").read_bytes())]
     return Folders(found, summed, year), findings
 
 
-def survey(worker: Worker, folder: Path, batch: Batch) -> None:
+def build_tracklets(worker: Worker, folder: Path, batch: Batch) -> None:
     """Store what follows from the batch's own records: duplicates, tracklets and zones."""
-    db = _matched(worker, batch)
-    db.keep("duplicates")
-    fixes, tracklet = _tracklets(db, batch, worker.settings, "checked")
-    db.load(
-        "tracklets",
-        summarise(fixes, tracklet).reset_index(names="tracklet").assign(batch=batch.number),
-    )
+    db = _relations_of(worker, batch)
+    db.define("duplicates", _NO_RECORDS)
+    db.define("position_jumps", _NO_RECORDS)
+    *columns, usable = db.arrays(f"SELECT {', '.join(Fixes._fields)}, fault IS NULL FROM checked")
+    if len(usable) != batch.sender_days["records"].sum():
+        raise ValueError("the stored AIS differs from its counts by day")
+    records = Fixes(*columns)
+    order, shared_times = track_order(records)
+
+    db = _relations_of(worker, batch)
+    db.load("shared_times", shared_times)  # the sort has found them, which saves SQL a pass
+    db.materialise("duplicates")
+    usable = usable & ~np.isin(records.record, db.frame("FROM duplicates")["record"])
+    fixes = records.take(order[usable[order]])
+
+    top_speed_kn = limit_of(batch.limits, "top_speed_kn", fixes.imo)
+    tracklet = find_tracklets(fixes, top_speed_kn, worker.settings)
+    db.load("tracklets", summarise(fixes, tracklet).assign(batch=batch.number))
+    db.load("tracklet_runs", record_runs(fixes, tracklet))
     tanker = limit_of(batch.limits, "tanker", fixes.imo)
     db.load("zones", zone_table(fixes, tanker, worker.settings))
-    db.save(folder, "duplicates", "tracklets", "zones")
+    db.save(folder, "duplicates", "tracklets", "tracklet_runs", "zones")
 
 
-def sum_hours(worker: Worker, folder: Path, batch: Batch, surveyed: Path, context: Context) -> None:
+def sum_hours(
+    worker: Worker, folder: Path, batch: Batch, tracklets: Path, context: Context
+) -> None:
     """Store the batch's rejected records, its hourly sums and the ends of its links."""
-    db = _matched(worker, batch)
-    db.read("duplicates", surveyed)
-    db.read("zones", surveyed)
-    if len(jumps := context.jump_tracklets):
-        # The tracklets of those days are found again, which is cheaper than storing them all.
-        db.load("jump_days", jumps.assign(day=jumps["first_time_us"] // DAY_US))
-        fixes = _tracklets(
-            db, batch, worker.settings, "checked SEMI JOIN jump_days USING (imo, day)"
-        )
-        db.load("position_jumps", records_of(*fixes, jumps))
+    db = _relations_of(worker, batch)
+    for name in ("duplicates", "tracklet_runs", "zones"):
+        db.read(name, tracklets)
+    db.load("jump_tracklets", context.jump_tracklets)
     db.load("neighbours", context.neighbours)
-    db.keep("speed_jumps")
+    db.materialise("position_jumps", "checked", "speed_jumps")
     db.save(folder, "position_jumps", "speed_jumps", "record_counts")
-    db.publish(folder, REJECTED)
+    db.save_tables(folder, REJECTED)
 
     db.load("draughts", context.draughts.assign(batch=batch.number))
     db.load("stretches", stretches(context.periods))
-    db.define("link_legs", "SELECT 0::BIGINT AS imo WHERE false")
-    db.keep("steps")
+    db.define("link_legs", _NO_LEGS)
+    db.materialise("classified_steps")
     _estimate_fuel(db, folder, worker, context.ships)
     ends = db.frame("FROM link_ends ORDER BY imo, step")
     db.load("link_ends", links.route(ends, context.periods, batch.limits, worker.settings))
     db.save(folder, "draughts", "link_ends")
 
 
-def sum_year(worker: Worker, folder: Path, fleet: Fleet, batches: Sequence[Path]) -> None:
+def sum_year(worker: Worker, folder: Path, ships: Ships, batches: Sequence[Path]) -> None:
     """Store the links' intervals, and each ship's days, stops, voyages and activity."""
-    db, settings = Relations(worker.con, worker.queries()), worker.settings
+    db, settings = worker.relations(), worker.settings
     for name in ("link_ends", "hourly", "record_counts"):
         db.read(name, *batches)
-    findings = _fill_gaps(db, fleet, settings)
-    db.load("limits", fleet.limits)
-    db.load("sender_days", fleet.sender_days)
-    db.load("periods", fleet.periods)
-    db.load("stretches", stretches(fleet.periods))
+    findings = _fill_gaps(db, ships, settings)
+    db.load("limits", ships.limits)
+    db.load("sender_days", ships.sender_days)
+    db.load("periods", ships.periods)
+    db.load("stretches", stretches(ships.periods))
     db.save(folder, "link_legs", "limits", "sender_days", "stretches")
 
-    links_only = Relations(worker.con, worker.queries())
-    links_only.define("direct_legs", "SELECT 0::BIGINT AS imo WHERE false")
+    links_only = worker.relations()
+    links_only.define("direct_legs", _NO_LEGS)
     links_only.read("link_legs", folder)
-    _estimate_fuel(links_only, folder, worker, fleet.ships)
+    _estimate_fuel(links_only, folder, worker, ships.particulars)
 
     db.read("hourly", *batches, folder)
-    hourly = _voyages(db, folder, fleet, settings)
-    db.publish(folder, DAILY, ACTIVITY, SCREENING, SPEED_CLASSES)
+    hourly = _voyages(db, folder, ships, settings)
+    db.save_tables(folder, DAILY, ACTIVITY, SCREENING, SPEED_CLASSES)
     findings += checks.many_rejected(db.frame("FROM screening"), settings)
-    findings += checks.speeds_against_positions(hourly, fleet.limits)
+    findings += checks.speeds_against_positions(hourly, ships.limits)
     (folder / "findings.json").write_text(json.dumps(findings), encoding="utf-8")
 
 
-def _matched(worker: Worker, batch: Batch) -> Relations:
-    db, days = Relations(worker.con, worker.queries()), batch.sender_days
-    wanted = " AND ".join(
+def _relations_of(worker: Worker, batch: Batch) -> Relations:
+    """The record path over the batch's own records."""
+    db, days = worker.relations(), batch.sender_days
+    # With these bounds DuckDB skips the row groups of other ships and days.
+    bounds = " AND ".join(
         f"{name} BETWEEN {days[name].min()} AND {days[name].max()}" if len(days) else "false"
         for name in ("sender", "day")
     )
-    db.define("stored_ais", f"FROM ({stored_ais(batch.files)}) WHERE {wanted}")
+    db.define("stored_ais", f"FROM ({stored_ais(batch.files)}) WHERE {bounds}")
     db.load("sender_days", days.assign(batch=batch.number, source_file=False))
     db.load("limits", batch.limits)
-    db.define("position_jumps", _NO_RECORDS)
-    db.keep("matched")
-    if db.con.execute(db.sql("SELECT count(*) FROM matched")).fetchall() != [
-        (days["records"].sum(),)
-    ]:
-        raise ValueError("the stored AIS differs from its counts by day")
     return db
-
-
-def _tracklets(
-    db: Relations, batch: Batch, settings: TrackSettings, rows: str
-) -> tuple[Fixes, Ints]:
-    query = f"""SELECT {", ".join(Fixes._fields)} FROM {rows} WHERE fault IS NULL
-        ORDER BY imo, time_us, sog_kn, lat, lon"""
-    fixes = Fixes(*(c.to_numpy() for c in db.con.sql(db.sql(query)).to_arrow_table().columns))
-    return fixes, find_tracklets(fixes, limit_of(batch.limits, "top_speed_kn", fixes.imo), settings)
 
 
 def _estimate_fuel(db: Relations, folder: Path, worker: Worker, ships: pd.DataFrame) -> None:
@@ -202,12 +208,12 @@ def _estimate_fuel(db: Relations, folder: Path, worker: Worker, ships: pd.DataFr
     for model in worker.models:
         db.load(model.side_table, model.prepare(db.con, ships))
         db.save(folder, model.side_table)
-    db.publish(folder, HOURLY)
+    db.save_tables(folder, HOURLY)
 
 
-def _fill_gaps(db: Relations, fleet: Fleet, settings: TrackSettings) -> list[Finding]:
+def _fill_gaps(db: Relations, ships: Ships, settings: TrackSettings) -> list[Finding]:
     """Give `link_legs` and `longest_gaps`."""
-    periods, limits = fleet.periods, fleet.limits
+    periods, limits = ships.periods, ships.limits
     ends = db.frame("FROM link_ends ORDER BY imo, time_us, step")
     ends, findings = links.without_strays(ends, periods)
     ends = links.route(ends, periods, limits, settings)
@@ -219,12 +225,12 @@ def _fill_gaps(db: Relations, fleet: Fleet, settings: TrackSettings) -> list[Fin
     filling = gaps.fill(ends, found, at_sea, periods, limits, settings)
     db.load("longest_gaps", filling.longest_gaps)
     db.load(
-        "link_legs", links.cut_legs(filling.legs, ends, periods, limits, settings, fleet.fillable)
+        "link_legs", links.cut_legs(filling.legs, ends, periods, limits, settings, ships.fillable)
     )
     return findings + filling.findings
 
 
-def _voyages(db: Relations, folder: Path, fleet: Fleet, settings: TrackSettings) -> pd.DataFrame:
+def _voyages(db: Relations, folder: Path, ships: Ships, settings: TrackSettings) -> pd.DataFrame:
     """Store `stops` and `voyages`, and return the hourly rows in order."""
     hourly = db.frame(
         f"""SELECT imo, epoch_us(start_time) AS time_us, lat, lon, filled, hours, distance_nm,
@@ -233,8 +239,8 @@ def _voyages(db: Relations, folder: Path, fleet: Fleet, settings: TrackSettings)
                 AS stopped
         FROM hourly ORDER BY imo, time_us, hours > 0, NOT stopped, phase"""
     )
-    voyages, _, stops = split_into_voyages(hourly, fleet.ships, settings)
+    voyages, _, stops = split_into_voyages(hourly, ships.particulars, settings)
     write_frame(db.con, stops, STOPS, folder)
     db.load("departures", voyages)
-    db.publish(folder, VOYAGES)
+    db.save_tables(folder, VOYAGES)
     return hourly

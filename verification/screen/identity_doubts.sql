@@ -1,5 +1,7 @@
--- What a verifier must hear about each ship's MMSIs, in the days from $first_day to $last_day.
-WITH seen AS (FROM sender_days WHERE day BETWEEN $first_day AND $last_day)
+-- identity_doubts: what a verifier must be told about each ship's MMSIs.
+-- Reads: sender_days; held; namings. All three are made by `sender_days.sql`.
+CREATE OR REPLACE VIEW identity_doubts AS
+WITH seen AS (FROM sender_days WHERE day BETWEEN getvariable('first_day') AND getvariable('last_day'))
 SELECT imo, 'unregistered' AS doubt, mmsi, NULL::BIGINT AS other, sum(records) AS records
 FROM seen
 WHERE rule IN ('named', 'static') AND mmsi > 0
@@ -20,6 +22,6 @@ LEFT JOIN (
 ) AS lost USING (mmsi, named)
 WHERE n.named <> h.imo
     AND n.day BETWEEN h.first_day AND h.last_day
-    AND (n.day = 0 OR n.day BETWEEN $first_day AND $last_day)
+    AND (n.day = 0 OR n.day BETWEEN getvariable('first_day') AND getvariable('last_day'))
 GROUP BY ALL
-ORDER BY ALL
+ORDER BY ALL;
