@@ -44,7 +44,7 @@ def measure(rival, folder, label=None):
     printed, _, peak = watched(sys.executable, "-m", "tests.benchmarks.rivals", rival, folder)
     cpu, wall, records = json.loads(printed)
     print(
-        f"  {label or rival:<16} {cpu:7.1f} CPU s {wall:7.1f} wall s {peak:7,.0f} MiB "
+        f"  {label or rival:<18} {cpu:7.1f} CPU s {wall:7.1f} wall s {peak:7,.0f} MiB "
         f"{records / cpu:12,.0f} records a CPU s",
         flush=True,
     )
@@ -83,7 +83,8 @@ def side_by_side(scratch, records):
     folder = prepared(scratch, records, 50)
     _, wall = against_scan(folder)
     size = sum(file.stat().st_size for file in (folder / "store").rglob("*"))
-    print(f"  store: {size / records:.0f} bytes a record")
+    print(f"  store: {size / records:.1f} bytes a record")
+    measure("one_ship", folder, "a ship's intervals")
     print(f"  job / pandas: {wall / measure('pandas', folder)[1]:.2f} in wall time")
     if find_spec("cetos"):
         measure("cetos", folder)
@@ -92,6 +93,7 @@ def side_by_side(scratch, records):
 
 
 def daily(scratch):
+    one_file_cpu, _ = measure("job", prepared(scratch, 10_000_000, 50))
     folder = prepared(scratch, 10_000_000, 50, 365)
     newest = max(folder.glob("ais/*"))
     held_back = newest.rename(folder / "held-back")
@@ -99,6 +101,7 @@ def daily(scratch):
         first_cpu, _ = against_scan(folder)
     finally:
         held_back.rename(newest)
+    print(f"  each further file: {(first_cpu - one_file_cpu) / 363:.3f} CPU s")
     print(f"  second / first: {measure('job', folder, 'one more day')[0] / first_cpu:.2f} in CPU")
 
 

@@ -1,7 +1,7 @@
 """What the job is measured against. Each runs in a process of its own, and prints its own work's
 CPU and wall seconds and the records that it did.
 
-usage: python -m tests.benchmarks.rivals scan|pandas|cetos|job FOLDER
+usage: python -m tests.benchmarks.rivals scan|pandas|cetos|job|one_ship FOLDER
 """
 
 import json
@@ -14,6 +14,8 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 import psutil
+
+from tests.benchmarks.noaa import imo_number
 
 CETOS_RECORDS = 100_000
 
@@ -76,11 +78,21 @@ def job(folder):
     """Every stage of `aisfuel run`, without the start of Python and Prefect."""
     import aisfuel
 
+    verify = aisfuel.verify
+
     def work():
-        aisfuel.verify(folder)
+        verify(folder)
         return aisfuel.query("SELECT sum(rows_read) FROM inputs", folder / "store").iloc[0, 0]
 
     return work
+
+
+def one_ship(folder):
+    """A year of one ship's intervals, every column, from opening the store to a data frame."""
+    import aisfuel
+
+    query, sql = aisfuel.query, f"FROM intervals WHERE imo = {imo_number(7)}"
+    return lambda: len(query(sql, folder / "store"))
 
 
 def cpu_s():
