@@ -17,8 +17,8 @@ from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.table import conform
 from aisfuel.verification.fuel.particulars import complete
 from aisfuel.verification.sea.weather import Conditions
-from aisfuel.verification.track.cargo import estimate_cargo
 from aisfuel.verification.units import M_S_PER_KN
+from aisfuel.verification.voyages.cargo import estimate_cargo
 
 _HULL = ["lpp_m", "beam_m", "design_draught_m"]
 _FIELDS = ["ship_type", "dwt", "main_engine_kw", "service_speed_kn", *_HULL]

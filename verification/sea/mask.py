@@ -121,9 +121,9 @@ class Mask:
 
     def union(self, other: "Mask") -> "Mask":
         """Land wherever either has land."""
-        cells = np.union1d(self.changes, other.changes)
+        cells = np.union1d(self.changes, other.changes).astype(np.int64)
         land = (self._changes_through(cells) | other._changes_through(cells)) % 2
-        return Mask(cells[np.diff(land, prepend=0) != 0])
+        return Mask(cells[np.diff(land, prepend=0) != 0].astype(np.uint32))
 
     def _changes_through(self, cell: Ints) -> Ints:
         return self.changes.searchsorted(cell.astype(np.uint32), side="right")

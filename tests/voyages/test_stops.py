@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from aisfuel.schemas.settings.track import TrackSettings
 from aisfuel.verification.sea import geodesy
-from aisfuel.verification.track.voyages import split_into_voyages
+from aisfuel.verification.voyages.split import split_into_voyages
 
 OCEAN, DATE_LINE = (-10.0, -28.0), (-30.0, 179.99)
 MAILIAO, ITS_ROADS = (23.78, 120.17), (23.77, 120.05)
