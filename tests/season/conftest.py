@@ -1,0 +1,23 @@
+import shutil
+
+import pytest
+
+import aisfuel
+from tests.report.conftest import pdf_text  # noqa: F401
+from tests.season.fleet import write_fleet
+
+
+@pytest.fixture(scope="session")
+def april(tmp_path_factory):
+    """The fleet's folder after its first run. Tests only read it."""
+    folder = write_fleet(tmp_path_factory.mktemp("season"))
+    aisfuel.verify(folder)
+    return folder
+
+
+@pytest.fixture
+def folder(april, tmp_path, monkeypatch):
+    """A copy to change, as the working directory."""
+    copy = shutil.copytree(april, tmp_path / "fleet")
+    monkeypatch.chdir(copy)
+    return copy
