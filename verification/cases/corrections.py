@@ -12,6 +12,7 @@ _QUESTIONED = {
     ("fuel_below", "fuel_above"): [*FUEL_TOTALS, *FUEL_PARTS, "other_lcv_mj_kg"],
     ("distance_below", "distance_above"): ["distance_nm"],
     ("hours_below", "hours_above"): ["hours_underway"],
+    ("sailing_not_reported",): ["start_time", "end_time"],
 }
 
 
@@ -21,32 +22,34 @@ def was_questioned(verdict: str, decisions: Sequence[Row]) -> bool:
 
 
 def is_corrected(filings: Sequence[Row], findings: Sequence[Row], decisions: Sequence[Row]) -> bool:
-    """Whether the report differs from another version of it in a figure that is in question.
+    """Whether the report differs from an earlier version in a figure that is in question.
 
     The arguments are one ship-year's rows of the views of those names.
     """
     codes = {finding["code"] for finding in findings if finding["severity"] == "review"}
-    in_question = {column for code in codes for column in _questioned_by(code)}
-    counting = [filing for filing in filings if filing["counts"]]
-    changed = {
-        difference.column
-        for old in filings
-        for new in counting
-        if not old["counts"] and same_period(old, new)
-        for difference in differences(old, new, _FIGURES)
-    }
-    # A report for days that had none corrects the year as well.
-    if len({filing["first_run_id"] for filing in counting}) > 1:
-        changed.add("end_time")
     # With no order among two filings, neither is known to correct the other.
     if "periods_overlap" in codes or _was_rejected(decisions):
         return False
-    return bool(changed & in_question if codes else changed)
+    counting = [filing for filing in filings if filing["counts"]]
+    replaced = [filing for filing in filings if not filing["counts"]]
+    if not codes:
+        # A report for days that had none corrects the year as well.
+        added = len({filing["first_run_id"] for filing in counting}) > 1
+        return added or bool(_changed_figures(replaced, counting))
+    # Going back to the first figures corrects nothing.
+    first = [filing for filing in replaced if filing["version"] == 1]
+    in_question = {column for code in codes for column in _questioned_by(code)}
+    return bool(_changed_figures(first, counting) & in_question)
+
+
+def _changed_figures(earlier: Sequence[Row], later: Sequence[Row]) -> set[str]:
+    pairs = ((old, new) for old in earlier for new in later if same_period(old, new))
+    return {change.column for old, new in pairs for change in differences(old, new, _FIGURES)}
 
 
 def _questioned_by(code: str) -> list[str]:
     found = (columns for starts, columns in _QUESTIONED.items() if code.startswith(starts))
-    return ["start_time", "end_time", *next(found, _FIGURES)]
+    return next(found, _FIGURES)
 
 
 def _was_rejected(decisions: Sequence[Row]) -> bool:

@@ -17,7 +17,7 @@ from aisfuel.verification.report.documents.drafts import (
     mark_old_drafts,
     write_draft,
 )
-from aisfuel.verification.report.documents.issuing import copy_issued
+from aisfuel.verification.report.documents.issuing import copy_issued, rename_withdrawn
 from aisfuel.verification.report.documents.letters import (
     company_of,
     letter_of_inquiry,
@@ -216,6 +216,7 @@ def refresh(
     with recording(Store.open(store)), open_run(store, run_id) as (con, run):
         folder = Folder(out, run)
         mark_old_drafts(con, run, folder, imos)
+        rename_withdrawn(con, out)
         present = {row["imo"] for row in rows(con, "SELECT imo FROM verdicts")}
         write_pages(con, run, sorted(folder.ships_with(".html") & set(imos) & present), folder)
         if folder.fleet(".html").exists():

@@ -34,7 +34,10 @@ WITH recorded AS (
         ELSE nullif(concat_ws('; ',
             'its filing (' || c.filing || ')',
             'its particulars (' || c.particulars || ')',
-            'its rating (from ' || nullif(s.rating, v.corrected_rating) || ' to ' || v.corrected_rating || ')'
+            'its rating (from ' || nullif(s.rating, v.corrected_rating) || ' to ' || v.corrected_rating || ')',
+            CASE WHEN s.corrective_plan IS NULL AND (s.imo, s.year) IN (
+                SELECT (imo, year) FROM {current:findings} WHERE code = 'corrective_plan_due'
+            ) THEN 'a corrective action plan is now due' END
         ), '')
     END AS changed
     FROM issued AS s

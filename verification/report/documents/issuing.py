@@ -1,6 +1,7 @@
 """Issue and withdraw Statements of Compliance. Neither changes a record that exists."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -18,7 +19,7 @@ from aisfuel.verification.report.results import (
     read_ships,
     rows,
 )
-from aisfuel.verification.sql import literal
+from aisfuel.verification.sql import Connection, literal
 from aisfuel.verification.store import checksums
 from aisfuel.verification.store.atomic import write_atomically
 from aisfuel.verification.store.layout import Store
@@ -49,7 +50,7 @@ def issue(
         if not run.current:
             raise InputError(f"run {run_id} is no longer the current run of {run.year}. Try again.")
         named = [verdict["imo"] for verdict in named_verdicts(con, imos)]
-        count = len(rows(con, "SELECT number FROM issued"))
+        count = _last_number(opened, con, run.year)
         records, pdfs, refused, now = [], {}, [], datetime.now(UTC)
         for ship in read_ships(con, run, named):
             if reason := statements.obstacle(ship, corrective_plan):
@@ -64,6 +65,14 @@ def issue(
             raise InputError("\n".join(refused) + "\nNothing was issued." * (len(named) > 1))
         append(opened, STATEMENT_RECORDS, records, pdfs)
     return records
+
+
+def _last_number(store: Store, con: Connection, year: int) -> int:
+    """A PDF whose record was lost may be on paper, so its number is not given again either."""
+    recorded = [row["number"] for row in rows(con, "SELECT number FROM issued")]
+    printed = [pdf.stem for pdf in (store.root / str(STATEMENT_RECORDS.name)).glob("*.pdf")]
+    numbers = (re.match(rf"{year}-(\d+)", name) for name in recorded + printed)
+    return max((int(number[1]) for number in numbers if number), default=0)
 
 
 def _issued(ship: ShipYear, made: statements.Issue, settings: ReportSettings) -> tuple[Row, bytes]:
@@ -86,7 +95,6 @@ def _issued(ship: ShipYear, made: statements.Issue, settings: ReportSettings) ->
         "attained_cii": rating.cii,
         "rating": rating.letter,
         "corrective_plan": made.corrective_plan,
-        # With the hash in its name, a file that a killed command left is never overwritten.
         "file": f"{STATEMENT_RECORDS.name}/{made.number}-{sha256[:8]}.pdf",
         "sha256": sha256,
         "warnings": statements.warnings(ship, settings),
@@ -111,8 +119,18 @@ def awaiting_statement(store: Path, run_id: str) -> dict[int, str | None]:
 def copy_issued(store: Path, statement: Row, out: Path) -> Path:
     """Put an issued Statement among the reports, byte for byte."""
     checksums.require(original := store / statement["file"])
-    copy = out / "statements" / f"{statement['imo']}-{statement['number']}.pdf"
-    return write_atomically(copy, original.read_bytes())
+    return write_atomically(_copy_path(statement, out), original.read_bytes())
+
+
+def rename_withdrawn(con: Connection, out: Path) -> None:
+    """A Statement is never altered, so only the name of its copy can say that it is withdrawn."""
+    for statement in rows(con, "SELECT imo, number FROM issued WHERE withdrawn"):
+        if (copy := _copy_path(statement, out)).exists():
+            copy.replace(copy.with_stem(f"{copy.stem}-withdrawn"))
+
+
+def _copy_path(statement: Row, out: Path) -> Path:
+    return out / "statements" / f"{statement['imo']}-{statement['number']}.pdf"
 
 
 def standing_numbers(store: Path, imo: int, year: int | None) -> list[str]:

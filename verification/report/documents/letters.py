@@ -22,18 +22,30 @@ from aisfuel.verification.report.ship.fuel import energy_note, reports_table
 
 TO_FILL = "…………………………"
 
-# These findings' messages are for the verifier: they hold an estimate of the fuel, from which a
-# company could work out a figure that passes, or they name our own files.
+# A finding's message is written for the verifier. These hold an estimate of the fuel, from which a
+# company could work out a figure that passes, or name our own files. The first code that fits wins.
 _FOR_THE_COMPANY = {
-    "fuel_below_range": "The reported fuel is less than the ship's voyages, as AIS shows them, "
-    "lead us to expect.",
-    "fuel_above_range": "The reported fuel is more than the ship's voyages, as AIS shows them, "
-    "lead us to expect.",
+    "fuel_below_mrv": "The reported fuel is less than that in the ship's EU MRV report, which "
+    "covers only its European voyages.",
+    "fuel_below_history": "For the sailing that AIS shows, the reported fuel is less than the "
+    "ship's own reports of earlier years lead us to expect.",
+    "fuel_below_own_distance": "The reported fuel is less than we would expect for the distance "
+    "and the hours under way in the same report.",
+    "fuel_below_": "The reported fuel is less than the ship's voyages, as AIS shows them, lead us "
+    "to expect.",
+    "fuel_above_": "The reported fuel is more than the ship's voyages, as AIS shows them, lead us "
+    "to expect.",
     "unit_slip": "A figure may be in another unit than the form asks for, or have its decimal "
     "point in the wrong place.",
     "periods_overlap": "We hold differing reports for some of the same days.",
 }
+# These name the days or the voyages, which the company needs to know, and also estimate their fuel.
+_WITHOUT_FUEL = ("sailing_not_reported", "voyages_missing")
+# Messages of runs in store format 1 end with the bounds.
 _BOUNDS = re.compile(r"; (the range is .* to .*|.* to .* would fit)(?=\.$)")
+# Notes that leave the verdict alone, but that the company must answer before its Statement.
+_NEEDED_FOR_STATEMENT = ("cf_below_fossil", "appendix_ix_fields_missing", "corrective_plan_due")
+
 _CAUTION = Text(
     "Figures from AIS are estimates. Weather, fouling, cargo operations, gaps in reception or an "
     "error in our own register may explain a difference. This letter makes no finding that the "
@@ -104,7 +116,7 @@ def _opening(company: str | None, settings: ReportSettings, *, draft: bool) -> l
 def _inquiry(ship: ShipYear, settings: ReportSettings, remarks: str = "") -> list[Block]:
     verdict, year = ship.verdict["verdict"], ship.run.year
     own: list[Block] = [Text(remarks.strip())] if remarks.strip() else []
-    if verdict == "consistent" and not own:
+    if verdict == "consistent" and not (own or _raised(ship)):
         raise InputError(
             f"the {year} report of IMO {ship.imo} is consistent with AIS, so there is nothing to "
             "ask. `--format pdf` writes the ship's report."
@@ -124,26 +136,48 @@ def _inquiry(ship: ShipYear, settings: ReportSettings, remarks: str = "") -> lis
         reports_table(ship, sources=False),
         *(Text(note, "small") for note in [energy_note(ship)] if note and settings.letter_ranges),
     ]
-    if verdict != "consistent":
-        points = [_point(f, ship, settings) for f in ship.findings if f["severity"] == "review"]
-        points = points or ["We cannot confirm the report from the information that we hold."]
+    points = [_point(finding, ship, settings) for finding in _raised(ship)]
+    if verdict == "insufficient_data":
+        points.insert(0, "We cannot confirm the report from the information that we hold.")
+    if points:
         blocks.append(Text("We would like your help with the following.", "strong"))
         blocks.append(Items([Item("", point) for point in dict.fromkeys(points)]))
     return blocks + own
 
 
+def _raised(ship: ShipYear) -> list[Row]:
+    """The findings that the letter puts to the company."""
+    return [
+        finding
+        for finding in ship.findings
+        if finding["severity"] == "review" or finding["code"] in _NEEDED_FOR_STATEMENT
+    ]
+
+
 def _point(finding: Row, ship: ShipYear, settings: ReportSettings) -> str:
     code, message = finding["code"], str(finding["message"])
     if not settings.letter_ranges or code == "periods_overlap":
-        return _FOR_THE_COMPANY.get(code) or _BOUNDS.sub("", message)
+        return without_estimates(code, message)
     if code in ("fuel_below_range", "fuel_above_range") and "the range is" not in message:
         low, high = (amount(ship.verdict[f"expected_{end}_t"], "t") for end in ("low", "high"))
         return f"{message} The range is {low} to {high}."
     return message
 
 
+def without_estimates(code: str, message: str) -> str:
+    """What a finding says, with no estimate of the fuel and no bounds."""
+    for start, sentence in _FOR_THE_COMPANY.items():
+        if code.startswith(start):
+            return sentence
+    if code in _WITHOUT_FUEL:
+        kept = [part for part in re.split(r"(?<=\.) ", message) if "fuel" not in part]
+        return " ".join(kept) or "AIS shows sailing that the report does not seem to cover."
+    return _BOUNDS.sub("", message)
+
+
 def _requests(ship: ShipYear, reply_by: date | None) -> list[Block]:
-    asked = ship.requests or ["The records on which the report rests."]
+    raised = (f"{each['request'].rstrip('.')}." for each in _raised(ship) if each["request"])
+    asked = dict.fromkeys([*ship.requests, *raised]) or ["The records on which the report rests."]
     return [
         Text(f"Please send us, by {day(reply_by) if reply_by else TO_FILL}:", "strong"),
         Items([Item("", request) for request in asked]),

@@ -61,9 +61,10 @@ def obstacle(ship: ShipYear, corrective_plan: str | None = None) -> str | None:
             "with `aisfuel withdraw`."
         )
     if plan_is_due(ship) and not corrective_plan:
+        rates = "E" if ship.verdict["corrected_rating"] != "D" else "D for the third year running"
         return (
-            f"{report} rates {rating(ship).letter}, so a corrective action plan is due, and none "
-            "is recorded. Once it is verified, give its reference with --corrective-plan."
+            f"{report} rates {rates}, so a corrective action plan is due, and none is recorded. "
+            "Once it is verified, give its reference with --corrective-plan."
         )
     return None
 
@@ -118,8 +119,7 @@ def covering(ship: ShipYear) -> Row | None:
 
 def plan_is_due(ship: ShipYear) -> bool:
     """Regulation 6.8: after an E, or a third D running. Runs of format 1 have no such finding."""
-    letter = rating(ship).letter
-    return letter == "E" or (letter == "D" and _has_finding(ship, "corrective_plan_due"))
+    return rating(ship).letter == "E" or _has_finding(ship, "corrective_plan_due")
 
 
 def _plan_may_be_due(ship: ShipYear) -> bool:
@@ -217,7 +217,7 @@ def _rating_warnings(ship: ShipYear) -> Iterator[str]:
     found, fossil = rating(ship), ship.verdict["fossil_rating"]
     if not (found.letter or found.not_applicable):
         yield "The CII is left open: no rating follows from the inputs."
-    elif _plan_may_be_due(ship):
+    elif _plan_may_be_due(ship) and not plan_is_due(ship):
         yield "An earlier year's rating is not on file: tick whether a corrective plan is required."
     if found.letter and fossil not in (None, found.letter):
         yield f"Without its claim of sustainable fuel the ship would rate {fossil}."
