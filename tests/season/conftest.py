@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 
 import aisfuel
@@ -13,11 +11,3 @@ def april(tmp_path_factory):
     folder = write_fleet(tmp_path_factory.mktemp("season"))
     aisfuel.verify(folder)
     return folder
-
-
-@pytest.fixture
-def folder(april, tmp_path, monkeypatch):
-    """A copy to change, as the working directory."""
-    copy = shutil.copytree(april, tmp_path / "fleet")
-    monkeypatch.chdir(copy)
-    return copy

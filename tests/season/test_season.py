@@ -48,7 +48,7 @@ def test_a_season(tmp_path, monkeypatch, cli, pdf_text, server):  # noqa: F811
         assert status == 2
         return err
 
-    # April: one ship is late and one understates. Both get a letter, which gives no figure to aim at.
+    # April: one ship is late and one understates. Their letters give no figure to aim at.
     run()
     assert rows("SELECT imo, verdict FROM verdicts WHERE verdict <> 'consistent' ORDER BY imo") == [
         (UNDERSTATER, "review"),
