@@ -10,11 +10,14 @@ from aisfuel.schemas.settings import Settings
 VIEWS = {
     "Results": "verdicts.VERDICTS findings.FINDINGS verdicts.RECONCILIATION verdicts.PEERS "
     "findings.ASSUMPTIONS ship_years.SHIP_YEARS",
-    "What AIS shows": "track.POSITIONS track.SCREENING track.SPEED_CLASSES track.INTERVALS "
-    "track.HOURLY track.DAILY track.VOYAGES stops.STOPS track.ACTIVITY",
+    "What AIS shows": "track.POSITIONS track.REJECTED track.SCREENING track.RECORDS_BY_DAY "
+    "track.SPEED_CLASSES track.INTERVALS track.HOURLY track.DAILY track.VOYAGES stops.STOPS "
+    "track.ACTIVITY",
     "Inputs, as read": "ships.SHIPS register.MMSIS reported.REPORTED reported.LOG "
     "reported.BUNKERS runs.INPUTS ais.UNREADABLE findings.PROBLEMS",
-    "Runs and decisions": "runs.RUNS runs.DECISIONS",
+    "Runs": "runs.RUNS cases.CHANGES",
+    "Cases": "events.QUEUE cases.FILINGS cases.DECISIONS cases.STATEMENTS events.CASE_EVENTS "
+    "events.UPLOADS",
 }
 FILES = {
     "Read by `curves` and `performance`": "onboard.ONBOARD_LOG onboard.REFERENCE_CURVES",
