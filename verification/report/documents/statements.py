@@ -219,8 +219,8 @@ def _rating_warnings(ship: ShipYear) -> Iterator[str]:
         yield "The CII is left open: no rating follows from the inputs."
     elif _plan_may_be_due(ship) and not plan_is_due(ship):
         yield "An earlier year's rating is not on file: tick whether a corrective plan is required."
-    if found.letter and fossil not in (None, found.letter):
-        yield f"Without its claim of sustainable fuel the ship would rate {fossil}."
+    if found.letter and _has_finding(ship, "cf_below_fossil"):
+        yield f"The CII rests on a claim of sustainable fuel. Without it the ship rates {fossil}."
 
 
 def _stated_otherwise(ship: ShipYear) -> str:
