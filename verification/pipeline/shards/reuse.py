@@ -11,7 +11,17 @@ from aisfuel.verification.store.content import code_key, key_of
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.version import VERSION
 
-_PACKAGES = ("screen", "track", "fuel", "sea", "onboard/curves", "pipeline", "ingest/ais", "store")
+_PACKAGES = (
+    "screen",
+    "track",
+    "voyages",
+    "fuel",
+    "sea",
+    "onboard/curves",
+    "pipeline",
+    "ingest/ais",
+    "store",
+)
 _CODE = ("schemas", *(f"verification/{name}" for name in (*_PACKAGES, "sql.py", "units.py")))
 
 

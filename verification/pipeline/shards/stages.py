@@ -46,8 +46,8 @@ from aisfuel.verification.sql import Connection
 from aisfuel.verification.store.tables import write_frame
 from aisfuel.verification.track import checks, gaps, links
 from aisfuel.verification.track.periods import stretches
-from aisfuel.verification.track.voyages import split_into_voyages
 from aisfuel.verification.track.zones import zone_table
+from aisfuel.verification.voyages.split import split_into_voyages
 
 _NO_RECORDS = "SELECT 0::BIGINT AS imo, 0 AS day, 0::BIGINT AS record WHERE false"
 _NO_LEGS = "SELECT 0::BIGINT AS imo WHERE false"
