@@ -97,8 +97,9 @@ class Tasks:
     def __call__(self, stage: Callable[[S], T], steps: Sequence[S]) -> list[T]:
         named = _TASK_OF[stage]
         runner = self.cluster if named in _DISTRIBUTABLE else self.local
-        # `quote` keeps Prefect from searching a step's tables for futures.
-        futures = [runner.submit(named, {"step": quote(step)}) for step in steps]
+        # `quote` keeps Prefect from searching a step for futures. Dask would make it a tuple.
+        quoted = runner is self.local
+        futures = [runner.submit(named, {"step": quote(s) if quoted else s}) for s in steps]
         gather(future.result for future in _with_progress(named.name, futures))
         return [future.result() for future in futures]
 
