@@ -156,27 +156,26 @@ class InputSettings(FileSettings):
     """How input files are read. What a header or a value states beats these settings."""
 
     files: dict[str, FileSettings] = {}
-    """The settings above for some files only, as `[input.files."vendor/*.csv"]`, or for some
-    sheets, as `[input.files."acme.xlsx#Noon*"]`."""
+    """The settings above for some files only, as `[input.files."vendor/*.csv"]`; for some
+    sheets, as `"acme.xlsx#Noon*"`; or for members of an archive, as `"2024.zip/*.csv"`."""
     max_line_bytes: PositiveInt = 2_000_000
     """A file with a longer line, or JSON record, is refused."""
     max_expansion: PositiveInt = 500
     """An archive that unpacks to over 64 MB and over this many times its size is refused."""
 
-    def for_file(self, *paths: PurePath) -> Self:
-        """These settings, with each mapping in `files` whose pattern matches one of `paths`.
+    def for_file(self, path: PurePath) -> Self:
+        """These settings, with each mapping in `files` whose pattern matches `path`.
 
-        A member of an archive has two paths, the archive's and its own. Mappings for some of the
-        file's sheets stay in `files`, for `for_sheet`.
+        Mappings for its sheets, or for its members if it is an archive, stay in `files`.
         """
-        merged, by_sheet = self, {}
+        merged, inner = self, {}
         for pattern, mapping in self.files.items():
-            file, _, sheet = pattern.rpartition("#")
-            if any(_matches(path, pattern) for path in paths):
+            archives = [pattern[: end.end()] for end in re.finditer(r"\.\w+(?=/)", pattern)]
+            if _matches(path, pattern):
                 merged = merged.with_mapping(mapping)
-            elif any(_matches(path, file) for path in paths):
-                by_sheet[f"{file}#{sheet}"] = mapping
-        return merged.model_copy(update={"files": by_sheet})
+            elif any(_matches(path, file) for file in (pattern.rpartition("#")[0], *archives)):
+                inner[pattern] = mapping
+        return merged.model_copy(update={"files": inner})
 
     def for_sheet(self, title: str) -> Self:
         """A file's settings, with the mappings for its sheet of this title."""

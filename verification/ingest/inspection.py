@@ -105,7 +105,11 @@ def clean_rows(
     else:
         from aisfuel.verification.ingest import ais
 
-        yield from ((rows, []) for path in paths for rows in ais.clean_rows(path, settings))
+        for path in paths:
+            remarks: list[str] = []
+            for rows in ais.clean_rows(path, settings, remarks):
+                yield rows, [f"{path}: {remark}" for remark in remarks]
+                remarks.clear()
 
 
 def _with_dates(reported: pd.DataFrame) -> pd.DataFrame:
@@ -181,4 +185,5 @@ def _ais_reading(path: Path, own: "AisReading") -> Reading:
     columns = [(header, name, own.units.get(name, "")) for name, header in own.columns.items()]
     facts = {"layout": own.layout, "format": own.format, "encoding": own.encoding}
     facts |= {"delimiter": own.delimiter, "time zone": own.time_zone, "date order": own.date_order}
+    facts["not read"] = ", ".join(own.unread)
     return Reading(own.name or str(path), facts, columns)

@@ -9,6 +9,8 @@ import pytest
 
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.verification.ingest.ais import ingest_ais
+from aisfuel.verification.ingest.ais.output import read_positions
+from aisfuel.verification.sql import connect
 
 
 @pytest.fixture
@@ -31,9 +33,11 @@ def ingest(tmp_path):
             threads=threads,
             memory_mb=memory_mb,
         )
-        rows, statics, days, aside = (
+        with connect(threads=1) as con:
+            rows = con.sql(f"FROM {read_positions(folder)}").to_arrow_table().to_pylist()
+        statics, days, aside = (
             pq.ParquetFile(folder / f"{name}.parquet").read().to_pylist()
-            for name in ("ais", "ais_statics", "ais_days", "unreadable")
+            for name in ("ais_statics", "ais_days", "unreadable")
         )
         assert summary.positions == len(rows) == sum(day["records"] for day in days)
         assert summary.rows_unreadable == len(aside)

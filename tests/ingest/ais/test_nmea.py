@@ -7,7 +7,7 @@ from datetime import timedelta
 import pytest
 
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.ingest.ais import nmea
+from aisfuel.verification.ingest.ais.sources import nmea
 from tests.benchmarks.nmea import checked, log_lines, sentences
 from tests.ingest.ais.track import MMSI, START, text
 

@@ -10,7 +10,8 @@ import pytest
 from aisfuel.schemas.ais import AIS, AIS_DAYS, AIS_STATICS, UNREADABLE
 from aisfuel.schemas.table import sql_types
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.ingest.ais import lines, output, rows
+from aisfuel.verification.ingest.ais import cells, output
+from aisfuel.verification.ingest.ais.sources import delimited
 from aisfuel.verification.sql import parquet
 from tests.benchmarks.nmea import log_lines
 from tests.ingest.ais.track import CLEAN, FIXES, FORMS, HEADER, LINES, MMSI, RECORDS, text
@@ -48,8 +49,8 @@ def test_lines_are_right_after_empty_lines_and_line_breaks(ingest):
 
 
 def test_a_clean_file_is_read_once(ingest, monkeypatch):
-    monkeypatch.delattr(lines, "tidy")
-    monkeypatch.delattr(rows.Field, "read_all")
+    monkeypatch.delattr(delimited._Parser, "_mend")
+    monkeypatch.delattr(cells.Quantity, "read")
     content = text(f"{HEADER},name,imo", *(f'{line},"A, B",IMO9000015' for line in LINES))
     assert ingest(content).fixes == FIXES
 
@@ -78,13 +79,14 @@ def test_an_empty_file_gives_empty_tables_of_the_schemas(ingest, content):
     read = ingest(content)
     assert (read.summary.rows_read, read.warnings) == (0, "the file has no rows.")
     for table in (AIS, AIS_STATICS, AIS_DAYS, UNREADABLE):
-        stored = duckdb.sql(f"FROM {parquet([read.folder / f'{table.name}.parquet'])}")
+        file = parquet([read.folder / f"{table.name}.parquet"])
+        stored = duckdb.sql(f"FROM {output.read_positions(read.folder) if table is AIS else file}")
         expected = {name: duckdb.sqltype(kind) for name, kind in sql_types(table).items()}
         assert dict(zip(stored.columns, stored.types, strict=True)) == expected
 
 
 def test_a_file_beyond_memory_is_sorted_in_runs(ingest, monkeypatch):
-    monkeypatch.setattr(rows, "BATCH_ROWS", 2048)
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 50_000)
     monkeypatch.setattr(output, "_MAX_RUN_ROWS", 4096)
     fixes = [(MMSI + ship, 1710201600 + 60 * n) for ship in range(3) for n in range(2880)]
     random.Random(1).shuffle(fixes)

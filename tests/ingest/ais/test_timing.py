@@ -109,8 +109,8 @@ def test_zone_from_the_settings_follows_summer_time(ingest):
     assert read.column("time") == [*expected, datetime(2024, 6, 1, tzinfo=UTC)]
 
 
-def test_a_zone_in_the_title_is_warned_of(ingest):
-    assert "mentions KST" in ingest("All times KST\n" + at("2024-03-12 23:30")).warnings
+def test_a_zone_that_the_title_only_mentions_is_warned_of(ingest):
+    assert "mentions KST" in ingest("Exported at noon KST\n" + at("2024-03-12 23:30")).warnings
 
 
 @pytest.mark.parametrize(

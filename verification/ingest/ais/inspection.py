@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -17,10 +16,9 @@ from aisfuel.schemas.table import conform, empty
 from aisfuel.verification.ingest.ais.layouts import FIX, candidates
 from aisfuel.verification.ingest.ais.output import file_of, read_positions
 from aisfuel.verification.ingest.ais.reader import AisSummary, ingest_ais
-from aisfuel.verification.ingest.ais.rows import BATCH_ROWS
-from aisfuel.verification.ingest.ais.sources import tables
-from aisfuel.verification.ingest.files import json_records as records
-from aisfuel.verification.ingest.files.parts import Part, open_parts
+from aisfuel.verification.ingest.ais.sources import first_headers
+from aisfuel.verification.ingest.ais.sources.source import BLOCK_ROWS
+from aisfuel.verification.ingest.files.parts import open_parts
 from aisfuel.verification.sql import Connection, connect, parquet
 
 _MEMORY_MB = 1024
@@ -56,45 +54,37 @@ def inspect_ais(path: Path, settings: InputSettings) -> AisInspection:
         return AisInspection(summary, ships, first, last, counts, shown)
 
 
-def clean_rows(path: Path, settings: InputSettings) -> Iterator[pd.DataFrame]:
-    """The file's positions by sender and time, in batches. There is at least one batch."""
+def clean_rows(
+    path: Path, settings: InputSettings, remarks: list[str] | None = None
+) -> Iterator[pd.DataFrame]:
+    """The file's positions by sender and time, in batches. There is at least one batch.
+
+    What the user should know of the file is added to `remarks` before the first.
+    """
     with _ingested(path, settings) as (con, folder, summary):
+        if remarks is not None:
+            remarks += summary.warnings
+            if count := summary.rows_unreadable:
+                remarks.append(f"{count:,} rows cannot be read. Without --rows, they are listed.")
         if not summary.positions:
             yield empty(AIS)
         rows = con.sql(f"FROM {read_positions(folder)} ORDER BY ALL")
-        for batch in rows.to_arrow_reader(BATCH_ROWS):
+        for batch in rows.to_arrow_reader(BLOCK_ROWS):
             yield conform(batch.to_pandas(), AIS)
 
 
 def is_ais(path: Path, settings: InputSettings) -> bool:
     """True if the file is an NMEA log, or its headers are more like AIS than any other input."""
     for part in open_parts(path, settings):
-        for headers in _headers(part):
+        for headers in first_headers(part):
             found = candidates(headers, part.settings).keys()
             if found >= {"mmsi", "message"} or found >= {"mmsi", "time"}:
                 return True
-            if found >= FIX:
+            if found >= FIX or found >= {"time", "nmea"}:
                 return True
         if part.format == "nmea":
             return True
     return False
-
-
-def _headers(part: Part) -> list[list[str]]:
-    if part.format == "parquet":
-        import pyarrow as pa
-        import pyarrow.parquet as pq
-
-        try:
-            return [pq.read_schema(part.path).names]
-        except (pa.ArrowException, OSError):
-            return []
-    if part.format == "json":
-        first = islice(records.records(part), 1)
-        return [[records.header_of(place) for place, _ in records.leaves(one)] for one in first]
-    if part.format in ("delimited", "excel"):
-        return [sheet.headers for sheet in tables(part)]
-    return []
 
 
 @contextmanager

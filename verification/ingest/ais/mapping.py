@@ -1,23 +1,29 @@
-"""From a table's headers and first rows to the way that each column is read."""
+"""From a table's headers and values to the way that each column is read."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
-from aisfuel.schemas.settings.reading import InputSettings
+from aisfuel.schemas.settings.reading import FileSettings, InputSettings
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.ingest.ais import cells
-from aisfuel.verification.ingest.ais.cells import Field
-from aisfuel.verification.ingest.ais.layouts import Layout, candidates, layout_of
-from aisfuel.verification.ingest.ais.sources import Source
+from aisfuel.verification.ingest.ais.cells import POINT, Code, Field, Identity, Quantity
+from aisfuel.verification.ingest.ais.layouts import (
+    FIX,
+    POSITION_MESSAGES,
+    STATIC_MESSAGES,
+    Vendor,
+    candidates,
+    vendors_of,
+)
+from aisfuel.verification.ingest.ais.naming import with_constants
+from aisfuel.verification.ingest.ais.sources.source import Source, Workspace
+from aisfuel.verification.ingest.ais.survey import survey
 from aisfuel.verification.ingest.ais.timing import Timing, choose_timing
-from aisfuel.verification.ingest.parse.headers import Match, missing_columns
-from aisfuel.verification.sql import literal
+from aisfuel.verification.ingest.parse.headers import Match, mapping_hint, missing_columns
 
-POSITION_MESSAGES = (1, 2, 3, 18, 19, 27)
-STATIC_MESSAGES = (5, 24)
-
-_MOTION = ("lat", "lon", "sog_kn")
-_POINT = r"^(?:SRID=4326;)?POINT ?\( ?(\S+) (\S+?) ?\)$"  # WKT: longitude, then latitude
+_NOT_FIELDS = ("time", "time_zone", "nmea")
+_FRACTION = re.compile(r"[.,]\d")
 
 
 class NotAisError(InputError):
@@ -28,74 +34,140 @@ class NotAisError(InputError):
 class Mapping:
     """How a table is read. The time's field comes from `timing`, once its order is settled."""
 
-    layout: Layout
+    source: Source
+    """The table, with any columns that its name or the settings add."""
+    vendor: Vendor
     fields: dict[str, Field]
     timing: Timing | None
-    static: bool
+    static: bool = False
     """The table has no positions, only what ships say about themselves."""
+    sentences: Match | None = None
+    """The column of NMEA sentences, if the table's data are still to be decoded from it."""
+    speed_unit_stated: bool = True
 
     @property
     def positions(self) -> list[int]:
-        """The file's columns that are read."""
-        timed = [match.position for match in self.timing.matches] if self.timing else []
-        return sorted({*timed, *(field.position for field in self.fields.values())})
+        """The table's columns that are read."""
+        own = (position for field in self.fields.values() for position in field.positions)
+        return sorted({*(self.timing.positions if self.timing else ()), *own})
 
 
-def map_columns(source: Source, settings: InputSettings) -> Mapping:
+def map_columns(source: Source, workspace: Workspace) -> Mapping:
     """Raises InputError if a column that AIS needs is not there, or is there twice."""
-    layout = Layout("NMEA 0183") if source.format == "NMEA" else layout_of(source.headers)
-    if source.format == "NMEA":  # the decoder's columns and units are fixed
-        settings = InputSettings()
-    found = candidates(source.headers, settings)
+    vendor = _vendor(source, workspace)
+    source = replace(source, settings=vendor.under(source.settings, source.headers))
+    found = candidates(source.headers, source.settings)
+    if not found.keys() >= FIX and len(found) > 1:  # what it holds may show only in later rows
+        whole = survey(source, workspace, range(len(source.headers))).source
+        source = replace(source, sample=source.sample + whole.sample)
+    if "time" in found and not found.keys() >= FIX and (column := _sentences(source, found)):
+        whole_file = partial(survey, source, workspace, fix=[column.position])
+        row_times = choose_timing(source, found["time"], found.get("time_zone", ()), whole_file)
+        return Mapping(source, vendor, {}, row_times, sentences=column)
+    source, found = with_constants(source, found)
+    chosen = {
+        name: _choose(source, workspace, matches)
+        for name, matches in found.items()
+        if name not in _NOT_FIELDS
+    }
     fields = _point(source) if not found.keys() & {"lat", "lon"} else {}
-    for name, matches in found.items():
-        _refuse_twins(source, matches)
-        if name == "message":  # a code says more than words
-            matches.sort(key=lambda m: not _has_codes(source.cells(m.position)))
-        if name != "time":
-            best = min(matches, key=lambda m: (m.rank >= 0, not any(source.cells(m.position))))
-            fields[name] = _field(source, best, layout, settings)
+    fields |= {name: _field(source, workspace, parts, vendor) for name, parts in chosen.items()}
     static = "sog_kn" not in fields and _is_static(source, fields)
-    missing = [] if static else [name for name in ("time", *_MOTION) if name not in found | fields]
+    needed = () if static else ("time", "lat", "lon", "sog_kn")
+    missing = [name for name in needed if name not in found and name not in fields]
     if not fields.keys() & {"mmsi", "imo"}:
         missing.insert(0, "mmsi or imo")
     if missing:
-        error = missing_columns(source.name, missing, source.headers)
-        raise NotAisError(str(error)) if len(missing) > 3 else error
-    _refuse_hemispheres(source, fields, settings)
-    timing = choose_timing(source, found["time"]) if "time" in found else None
-    return Mapping(layout, fields, timing, static)
+        own = [header for n, header in enumerate(source.headers) if n not in source.origins]
+        error = missing_columns(source.name, missing, own)
+        raise NotAisError(str(error)) if len(missing) + bool(source.origins) > 3 else error
+    _refuse_hemispheres(source, fields)
+    fix = [fields[name].positions[0] for name in FIX if name in fields]
+    whole_file = partial(survey, source, workspace, fix=fix)
+    zones = found.get("time_zone", ())
+    timing = choose_timing(source, found["time"], zones, whole_file) if "time" in found else None
+    stated = static or _has_stated_unit(chosen["sog_kn"][0], source.settings)
+    return Mapping(source, vendor, fields, timing, static, speed_unit_stated=stated)
 
 
-def _field(source: Source, match: Match, layout: Layout, settings: InputSettings) -> Field:
-    name, position = match.column.name, match.position
-    sample = list(set(source.cells(position)) - {""})
+def has_whole_numbers(source: Source, workspace: Workspace, position: int) -> bool:
+    """True if no number in the whole column has a fraction."""
+    if any(_FRACTION.search(cell.removesuffix(".0")) for cell in source.cells(position)):
+        return False
+    return position not in survey(source, workspace, [position]).fractional
+
+
+def _vendor(source: Source, workspace: Workspace) -> Vendor:
+    if source.format.startswith("NMEA"):
+        return Vendor(name="NMEA 0183")
+    for vendor in vendors_of(source.headers):
+        named = FileSettings(ignore_columns=vendor.whole_numbers)
+        positions = [n for n, header in enumerate(source.headers) if named.ignores(header)]
+        if all(has_whole_numbers(source, workspace, position) for position in positions):
+            return vendor
+    return Vendor()
+
+
+def _choose(source: Source, workspace: Workspace, matches: list[Match]) -> list[Match]:
+    """The best header of a column that has values, or the parts that a mapping lists."""
+    name = matches[0].column.name
+    if mapped := [match for match in matches if match.rank < 0]:
+        if len(mapped) > 1 and name not in ("lat", "lon"):
+            raise InputError(
+                f"{source.name}: {mapped[0].header!r} and {mapped[1].header!r} are both mapped to "
+                f"{name}. Map one, such as by its place: `column {mapped[0].position + 1}`."
+            )
+        return mapped
+    if len(matches) > 1 and not any(source.cells(matches[0].position)):
+        source = survey(source, workspace, [match.position for match in matches]).source
+    _refuse_twins(source, matches)
+    if name == "message":  # a code says more than words
+        matches = sorted(matches, key=lambda m: not _has_codes(source.cells(m.position)))
+    return [min(matches, key=lambda match: not any(source.cells(match.position)))]
+
+
+def _field(source: Source, workspace: Workspace, parts: list[Match], vendor: Vendor) -> Field:
+    match, name = parts[0], parts[0].column.name
+    header = " + ".join(source.origins.get(part.position, part.header) for part in parts)
+    positions = tuple(part.position for part in parts)
     if name in ("mmsi", "imo"):
-        return cells.identity(name, match.header, position, sample, position in source.types)
+        return Identity(name, header, positions)
     if name in ("nav_status", "message"):
-        return cells.code(name, match.header, position, sample)
+        return Code(name, header, positions)
+    settings = source.settings
+    if (
+        name in vendor.units
+        and not _has_stated_unit(match, settings)
+        and not any(map(_FRACTION.search, source.cells(match.position)))
+        and has_whole_numbers(source, workspace, match.position)
+    ):
+        settings = settings.with_mapping(FileSettings(units=vendor.units))
     unit, factor = match.unit(settings, source.name)
-    said = match.stated or name in settings.units
-    if name in layout.tenths and not said and not any(re.search(r"[.,]\d", c) for c in sample):
-        unit, factor = f"0.1 {unit}", 0.1
-    field = cells.quantity(name, match.header, position, f"c{position}", sample, factor)
-    field.unit = unit
-    return field
+    return Quantity(name, header, positions, unit, factor=factor)
+
+
+def _has_stated_unit(match: Match, settings: InputSettings) -> bool:
+    return bool(match.stated or settings.unit_of(match.column.name, match.header, match.position))
 
 
 def _has_codes(sample: list[str]) -> bool:
     return all(re.fullmatch(r"[0-2]?\d", cell) for cell in sample)
 
 
+def _sentences(source: Source, found: dict[str, list[Match]]) -> Match | None:
+    """The column of NMEA sentences, known by its cells whatever its header."""
+    for position, header in enumerate(source.headers):
+        is_ignored = source.settings.ignores(header, position)
+        if not is_ignored and any(re.search("[!$]..VD[MO],", c) for c in source.cells(position)):
+            return replace(found["time"][0], position=position, header=header)
+    return None
+
+
 def _point(source: Source) -> dict[str, Field]:
     """Latitude and longitude from a column of geometries."""
     for position, header in enumerate(source.headers):
-        if re.match(_POINT, next(filter(None, source.cells(position)), "")):
-            lon, lat = (f"regexp_replace(c{position}, {literal(_POINT)}, '\\{n}')" for n in (1, 2))
-            return {
-                "lat": cells.quantity("lat", header, position, lat, []),
-                "lon": cells.quantity("lon", header, position, lon, []),
-            }
+        if re.match(POINT, next(filter(None, source.cells(position)), "")):
+            return {n: Quantity(n, header, (position,), in_point=True) for n in ("lat", "lon")}
     return {}
 
 
@@ -104,40 +176,49 @@ def _is_static(source: Source, fields: dict[str, Field]) -> bool:
     if "mmsi" not in fields:
         return False
     if message := fields.get("message"):
-        kinds = set(map(message.value, source.cells(message.position)))
+        kinds = set(map(message.value, source.cells(message.positions[0])))
         return not kinds.intersection(POSITION_MESSAGES) and bool(kinds & set(STATIC_MESSAGES))
     coordinates = (re.fullmatch(r"-?\d{1,3}[.,]\d{3,}", c) for row in source.sample for c in row)
+    own = {name for name, field in fields.items() if field.positions[0] not in source.origins}
     return (
-        bool(fields.keys() & {"imo", "draught_m"})
-        and not fields.keys() & {"lat", "lon", "cog_deg", "heading_deg"}
+        bool(own & {"imo", "draught_m"})
+        and not own & {"lat", "lon", "cog_deg", "heading_deg"}
         and not any(coordinates)
     )
 
 
-def _refuse_twins(source: Source, matches: list[Match]) -> None:
+def _refuse_twins(source: Source, matches: Sequence[Match]) -> None:
     best = matches[0]
-    for other in matches[1:]:
-        alike = (other.column, other.rank, other.stated) == (
-            best.column,
-            best.rank,
-            best.stated,
-        ) and "JSON" not in source.format
+    for other in matches[1:] if "JSON" not in source.format else ():
+        alike = (other.column, other.rank, other.stated) == (best.column, best.rank, best.stated)
         if alike and source.cells(other.position) != source.cells(best.position):
             raise InputError(
                 f"{source.name}: columns {best.position + 1} and {other.position + 1} are both "
-                f"{best.header!r}, with different values. Rename or remove one."
+                f"{best.header!r}, with different values. Map the right one by its place. "
+                + mapping_hint(source.name)
             )
 
 
-def _refuse_hemispheres(source: Source, fields: dict[str, Field], settings: InputSettings) -> None:
-    """A column of N and S beside the latitude would leave the south in the north."""
-    for name, sides in (("lat", {"N", "S"}), ("lon", {"E", "W"})):
-        beside = [fields[name].position + step for step in (-1, 1)] if name in fields else []
-        for position, header in enumerate(source.headers):
-            letters = set(source.cells(position)) - {""} if position in beside else set()
-            if letters and letters <= sides and header not in settings.ignore_columns:
+def hemisphere_beside(source: Source, name: str, position: int) -> int | None:
+    """The column of N and S next to a latitude, or of E and W next to a longitude."""
+    sides = {"N", "S"} if name == "lat" else {"E", "W"}
+    for beside in (position + 1, position - 1):
+        letters = set(source.cells(beside)) - {""} if 0 <= beside < len(source.headers) else set()
+        if letters and letters <= sides:
+            return beside
+    return None
+
+
+def _refuse_hemispheres(source: Source, fields: dict[str, Field]) -> None:
+    """A column of N and S that is not read would leave the south in the north."""
+    for name in ("lat", "lon"):
+        positions = fields[name].positions if name in fields else ()
+        for beside in (hemisphere_beside(source, name, position) for position in positions):
+            if beside is None or beside in positions:
+                continue
+            if not source.settings.ignores(header := source.headers[beside], beside):
                 raise InputError(
                     f"{source.name}, column {header!r}: the hemisphere is apart from "
-                    f"{fields[name].header!r}. Write south and west as negative degrees, and "
-                    "list the column in `ignore_columns` under [input] in aisfuel.toml."
+                    f"{fields[name].header!r}. Map both columns to {name}. "
+                    + mapping_hint(source.name)
                 )

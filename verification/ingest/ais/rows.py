@@ -1,22 +1,31 @@
-"""The one query that types, validates and sorts out a file's rows, made from the schema."""
+"""Sort a block's rows into positions, static messages, other messages and faults."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from enum import IntEnum
+from functools import cache
 
+import numpy as np
+import numpy.typing as npt
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from aisfuel.schemas.ais import AIS
-from aisfuel.verification.ingest.ais.cells import Field
-from aisfuel.verification.ingest.ais.mapping import POSITION_MESSAGES, STATIC_MESSAGES, Mapping
-from aisfuel.verification.ingest.ais.sentences import CONTENT_CHARS
-from aisfuel.verification.ingest.ais.sources import Source
-from aisfuel.verification.sql import Connection, literal, script
+from aisfuel.verification.ingest.ais.cells import BLANK, Field
+from aisfuel.verification.ingest.ais.layouts import POSITION_MESSAGES, STATIC_MESSAGES
+from aisfuel.verification.ingest.ais.sources.parquet import as_text
+from aisfuel.verification.ingest.ais.sources.sentences import CONTENT_CHARS
+from aisfuel.verification.ingest.ais.sources.source import Block, Source
+from aisfuel.verification.units import Floats
 
-BATCH_ROWS = 1 << 17
 VITAL = ("mmsi", "time", "lat", "lon", "sog_kn")
 """Nonsense in one of these costs the row. In any other column it costs the cell."""
+
+_INTEGERS = ("mmsi", "imo", "time", "nav_status")
+_LONG_RANGE_MESSAGE, _LONG_RANGE_NO_SPEED = 27, 63  # it has six bits for speed (ITU-R M.1371)
+
+Mask = npt.NDArray[np.bool_]
+Kinds = npt.NDArray[np.uint8]
 
 
 class Kind(IntEnum):
@@ -28,87 +37,104 @@ class Kind(IntEnum):
     UNREADABLE = 4
 
 
-@contextmanager
-def classified(
-    con: Connection, source: Source, relation: str, mapping: Mapping, fields: dict[str, Field]
-) -> Iterator[pa.RecordBatchReader]:
-    """Batches with the columns of AIS between `kind` and `reason`, `content`."""
+def classify(source: Source, fields: dict[str, Field], usual: Kind, block: Block) -> pa.RecordBatch:
+    """The block's rows as `kind`, the columns of AIS, and a fault's `reason` and `content`.
 
-    def read_cells(names: pa.ChunkedArray, texts: pa.ChunkedArray) -> pa.Array:
-        return fields[names[0].as_py()].read_all(texts)
-
-    con.create_function(  # type: ignore[call-overload]
-        "read_cells", read_cells, ["VARCHAR"] * 2, "DOUBLE", type="arrow", null_handling="special"
-    )
-    try:
-        with con.sql(_query(source, relation, mapping, fields)).to_arrow_reader(BATCH_ROWS) as rows:
-            yield rows
-    finally:
-        con.remove_function("read_cells")
-
-
-def _query(source: Source, relation: str, mapping: Mapping, fields: dict[str, Field]) -> str:
-    texts = {position: f"c{position}::VARCHAR" for position in mapping.positions}
-    return script(__file__, "rows").format(
-        relation=relation,
-        cells=", ".join(f"c{position}" for position in mapping.positions),
-        quick=", ".join(f"{field.quick} AS {name}_quick" for name, field in fields.items()),
-        parsed=", ".join(
-            f"{_parsed(name, fields.get(name))} AS {name}_read"
-            for name in (*AIS.columns, "message")
-        ),
-        checked=", ".join(
-            f'CASE WHEN {_valid(name, f"{name}_read")} THEN {name}_read END AS "{name}"'
-            for name in AIS.columns
-        ),
-        empty=" AND ".join(f"{name}_read ISNULL" for name in fields),
-        faults="\n".join(_faults(fields)),
-        repeats_header=" AND ".join(
-            f"lower(trim({text}, ' \"' || chr(65279))) = lower({literal(source.headers[position])})"
-            for position, text in texts.items()
-        ),
-        content="array_to_string([{}], {})".format(
-            ", ".join(f"coalesce({text}, '')" for text in texts.values()),
-            literal(source.delimiter or ","),
-        ),
-        content_chars=CONTENT_CHARS,
-        position_messages=POSITION_MESSAGES,
-        static_messages=STATIC_MESSAGES,
-        usual=int(Kind.STATIC if mapping.static else Kind.POSITION),
-        **{kind.name.lower(): int(kind) for kind in Kind},
-    )
+    `usual` is the kind of a row that shows no sign of another.
+    """
+    blank = np.full(block.rows, BLANK)
+    read = {name: field.values(block) for name, field in fields.items()}
+    valid = {name: _is_valid(name, read.get(name, blank)) for name in AIS.columns}
+    own = [read[name] for name in read if not set(fields[name].positions) <= source.origins.keys()]
+    kinds = _kinds(dict.fromkeys(("lat", "sog_kn"), blank) | read, usual)
+    kinds[np.logical_and.reduce([np.isnan(values) for values in own])] = Kind.NOTHING
+    reason = block.fault if block.fault is not None else pa.nulls(block.rows, pa.string())
+    unsettled = (kinds == Kind.POSITION) | (kinds == Kind.STATIC)
+    for text, rows in _faults(fields, read, valid, kinds):
+        if (rows := rows & unsettled).any():
+            reason = pc.coalesce(reason, pc.if_else(rows, text, None))
+    content = pa.nulls(block.rows, pa.string())
+    if reason.null_count < block.rows:
+        faulty = np.asarray(reason.is_valid())
+        texts, is_header = _content(source, block, faulty)
+        kinds[faulty] = np.where(is_header, Kind.NOTHING, Kind.UNREADABLE)
+        content = pc.replace_with_mask(content, pa.array(faulty), texts)
+    if "message" in read and "sog_kn" in read:
+        long_range = read["message"] == _LONG_RANGE_MESSAGE
+        valid["sog_kn"] &= ~(long_range & (read["sog_kn"] == _LONG_RANGE_NO_SPEED))
+    columns = {name: _column(name, read.get(name, blank), valid[name]) for name in AIS.columns}
+    return pa.record_batch({"kind": kinds, **columns, "reason": reason, "content": content})
 
 
-def _parsed(name: str, field: Field | None) -> str:
-    if field is None:
-        return "NULL::DOUBLE"
-    # A year such as 0024 may be a time that Python reads better.
-    sound = _valid(name, "time_quick") if name == "time" else f"isfinite({name}_quick)"
-    return (
-        f"CASE WHEN {sound} THEN {name}_quick "
-        f"WHEN {field.text} NOTNULL THEN read_cells('{name}', {field.text}) END"
-    )
+def _kinds(read: dict[str, Floats], usual: Kind) -> Kinds:
+    """A row with a speed is a position report, since a `message_id` may be just a row's number."""
+    has_speed = ~np.isnan(read["sog_kn"])
+    if (message := read.get("message")) is None:
+        return np.where(has_speed, Kind.POSITION, usual).astype(np.uint8)
+    static = np.isin(message, STATIC_MESSAGES)
+    no_position = np.isnan(read["lat"]) | np.isin(read["lat"], (0, 91))
+    rules = [
+        (static & no_position, Kind.STATIC),
+        (has_speed | np.isin(message, POSITION_MESSAGES), Kind.POSITION),
+        (static, Kind.STATIC),
+        ((message >= 0) & (message <= 63), Kind.OTHER),
+    ]
+    return np.select([rows for rows, _ in rules], [k for _, k in rules], usual).astype(np.uint8)
 
 
-def _valid(name: str, value: str) -> str:
-    """SQL for the checks of the schema's column."""
-    column = AIS.columns[name]
-    conditions = [f"{value} = trunc({value})"] if column.metadata["sql"] == "BIGINT" else []
-    for check in column.checks:
-        low, high = (
-            limit.timestamp() * 1e6 if isinstance(limit, datetime) else limit
-            for limit in (check.statistics["min_value"], check.statistics["max_value"])
-        )
-        conditions.append(f"{value} >= {low}::DOUBLE AND {value} < {high}::DOUBLE")
-    return " AND ".join(conditions) or "true"
-
-
-def _faults(fields: dict[str, Field]) -> Iterator[str]:
+def _faults(
+    fields: dict[str, Field], read: dict[str, Floats], valid: dict[str, Mask], kinds: Kinds
+) -> Iterator[tuple[str, Mask]]:
+    """Each reason to set a row aside, with its rows. The first that applies is given."""
     for name in VITAL:
         if field := fields.get(name):
-            kind = {"mmsi": "an MMSI", "time": "a time"}.get(name, "a number")
-            yield f"WHEN isnan({name}_read) THEN {literal(f'{field.header} is not {kind}')}"
-    for name, column in AIS.columns.items():
-        if not column.nullable:
-            yield f"WHEN {name}_read ISNULL AND sort = {Kind.POSITION:d} THEN 'no {name}'"
-            yield f"WHEN {name}_read NOTNULL AND \"{name}\" ISNULL THEN '{name} out of range'"
+            what = {"mmsi": "an MMSI", "time": "a time"}.get(name, "a number")
+            if getattr(field, "zone_position", None) is not None:
+                what += " with a known zone"
+            yield f"{field.header} is not {what}", np.isinf(read[name])
+    no_time = np.isnan(read["time"]) if "time" in read else np.ones(len(kinds), bool)
+    yield "no time", no_time & (kinds == Kind.POSITION)
+    yield "time out of range", ~no_time & ~valid["time"]
+    yield "no valid MMSI or IMO number", ~valid["mmsi"] & ~valid["imo"]
+
+
+def _is_valid(name: str, values: Floats) -> Mask:
+    """Where a column has a value that the schema allows."""
+    limits = _limits(name)
+    valid = (values >= limits[0]) & (values < limits[1]) if limits else np.isfinite(values)
+    return valid & (values == np.trunc(values)) if name in _INTEGERS else valid
+
+
+@cache
+def _limits(name: str) -> list[float]:
+    return [
+        limit.timestamp() * 1e6 if isinstance(limit, datetime) else limit
+        for check in AIS.columns[name].checks
+        for limit in (check.statistics["min_value"], check.statistics["max_value"])
+    ]
+
+
+def _column(name: str, values: Floats, valid: Mask) -> pa.Array:
+    blank = None if valid.all() else ~valid
+    if name in _INTEGERS:
+        whole = values if blank is None else np.where(valid, values, 0)
+        return pa.array(whole.astype(np.int64), mask=blank)
+    return pa.array(values, mask=blank)
+
+
+def _content(source: Source, block: Block, rows: Mask) -> tuple[pa.Array, Mask]:
+    """The text of these rows, and which of them only repeat the header."""
+    cells = {
+        position: as_text(column.filter(rows)).fill_null("")
+        for position, column in sorted(block.cells.items())
+        if position not in source.origins
+    }
+    repeats = [
+        np.asarray(pc.equal(pc.utf8_lower(pc.utf8_trim(texts, ' "\ufeff')), header.lower()))
+        for position, texts in cells.items()
+        for header in [source.headers[position]]
+    ]
+    texts = pc.binary_join_element_wise(*cells.values(), source.delimiter or ",")
+    if block.raw is not None:
+        texts = pc.coalesce(block.raw.filter(rows), texts)
+    return pc.utf8_slice_codeunits(texts, 0, CONTENT_CHARS), np.logical_and.reduce(repeats)

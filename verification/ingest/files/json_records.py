@@ -1,106 +1,107 @@
-"""The records of a JSON document, wherever in it they stand."""
+"""The records of a JSON or XML file."""
 
-import codecs
 import json
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import IO, Any
-
-import ijson
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import Any
 
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.files.documents import documents, open_after_mark, too_deep
+from aisfuel.verification.ingest.files.flatten import (
+    Flattener,
+    Record,
+    header_of,
+    leaves,
+    path_of,
+)
 from aisfuel.verification.ingest.files.parts import Part
-
-MAX_DEPTH = 32
-
-Place = tuple[str | int, ...]
+from aisfuel.verification.ingest.files.text import LOGGED_JSON
 
 
 def is_json_lines(part: Part) -> bool:
-    """True if there are several lines, and one of the first is a record in itself."""
-    with _open(part) as file:
-        lines = [file.readline(part.settings.max_line_bytes) for _ in range(3)]
-    whole = [line.startswith(b"{") and line.rstrip().endswith(b"}") for line in lines]
+    """True if there are several lines, and one of the first is an object in itself."""
+    if part.format != "json":
+        return False
+    with open_after_mark(part) as file:
+        lines = [file.readline(part.settings.max_line_bytes).rstrip() for _ in range(3)]
+    if is_logged(part):
+        return True
     if part.lines < 2 or lines[0].strip() == b"{" or lines[0].lstrip().startswith(b"["):
         return False
-    return any(whole) and _records_prefix(part) == ""
+    if lines[0].startswith(b"{") and lines[0].endswith((b"[", b"{", b",")):
+        return False  # a document with a record on each of its later lines
+    return any(line.startswith(b"{") and line.endswith(b"}") for line in lines)
 
 
-def records(part: Part) -> Iterator[Any]:
-    """The items of the document's list of objects, or else its top-level values."""
-    prefix = _records_prefix(part)
+def is_logged(part: Part) -> bool:
+    """True for a log file, in which each record follows the logger's own words."""
+    with open_after_mark(part) as file:
+        lines = [file.readline(1 << 16) for _ in range(20)]
+    logged = [b'{"' in line and bool(LOGGED_JSON.fullmatch(line)) for line in lines if line.strip()]
+    return 2 * sum(logged) > len(logged)
+
+
+def records(part: Part, flattener: Flattener | None = None) -> Iterator[Record]:
+    """The records of every document in the file."""
+    flattener = flattener or Flattener(lambda _: 0)
+    top = not is_json_lines(part)
     try:
-        with _open(part) as file:
-            values = ijson.items(_Lenient(file), prefix, multiple_values=True, use_float=True)
-            yield from (value for value in values if value != [])
-    except (ijson.JSONError, UnicodeDecodeError) as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(f"{part.name}: the JSON is damaged ({cause}). Export it again.") from None
+        for value, flattener.shelf in documents(part):
+            yield from flattener.records(value, top=top)
+    except RecursionError:
+        raise too_deep(part) from None
 
 
-def leaves(value: Any, place: Place = ()) -> Iterator[tuple[Place, Any]]:
-    """Each plain value in a record, with the keys that lead to it."""
-    if len(place) > MAX_DEPTH:
-        return
-    if isinstance(value, dict):
-        for name, inner in value.items():
-            yield from leaves(inner, (*place, name))
-    elif isinstance(value, list) and place[-1:] == ("coordinates",):
-        yield from (((*place, axis), inner) for axis, inner in enumerate(value[:2]))
-    elif place:
-        yield place, json.dumps(value) if isinstance(value, list) else value
+def records_by_line(part: Part, flattener: Flattener) -> Iterator[Record | str]:
+    """The records of JSON Lines, and the text of each line that is empty or is not JSON."""
+    with open_after_mark(part) as file:
+        for line in file:
+            logged = None if line.startswith(b"{") else LOGGED_JSON.fullmatch(line)
+            try:
+                value = json.loads(logged[2] if logged else line)
+                if logged and (time := _logged_time(logged[1].decode())):
+                    value = {"logged at": time} | value
+                found: list[Record | str] = list(flattener.records(value))
+                yield from found or [""]
+            except RecursionError:
+                raise too_deep(part) from None
+            except ValueError:
+                yield line.decode().rstrip()
 
 
-def header_of(place: Place) -> str:
-    """A field goes by its own name. GeoJSON's pair is longitude, then latitude (RFC 7946)."""
-    return ("longitude", "latitude")[place[-1]] if isinstance(place[-1], int) else place[-1]
+def _logged_time(prefix: str) -> str:
+    found = re.search(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.,+Z-]*\b|\b[12]\d{9}[\d.]*\b", prefix)
+    return found[0] if found else ""
 
 
-def too_deep(part: Part) -> InputError:
-    return InputError(f"{part.name}: the JSON nests over {MAX_DEPTH} deep. Flatten it.")
+def table(
+    part: Part, recognise: Callable[[Sequence[str]], int]
+) -> tuple[list[str], list[list[Any]], list[str]]:
+    """A small file's headers and rows, and a warning for each list that was not read.
+
+    Fields of the same name go by their paths, such as `hfo.tonnes` and `mgo.tonnes`.
+    """
+    flattener = Flattener(recognise)
+    flat = [dict(leaves(record)) for record in records(part, flattener)]
+    places = list(dict.fromkeys(chain.from_iterable(flat)))
+    counts = Counter(map(header_of, places))
+    headers = [header_of(p) if counts[header_of(p)] == 1 else path_of(p) for p in places]
+    rows = [[record.get(place) for place in places] for record in flat]
+    return [h.removesuffix(" key") for h in headers], rows, unread_lists(flattener)
 
 
-@dataclass(frozen=True)
-class _Lenient:
-    """Reads the NaN that Python writes into JSON as null."""
-
-    file: IO[bytes]
-
-    def read(self, size: int) -> bytes:
-        data = self.file.read(size)
-        for _ in "NaN":  # never stop inside the word, or just after it
-            data += self.file.read(1) if data[-1:] in (b"N", b"a") else b""
-        return re.sub(rb'NaN(?<![\w"]NaN)(?![\w"])', b"null", data)
-
-
-def _open(part: Part) -> IO[bytes]:
-    file = part.path.open("rb")
-    if file.read(3) != codecs.BOM_UTF8:
-        file.seek(0)
-    return file
-
-
-def _records_prefix(part: Part) -> str:
-    """Where the longest list of objects stands, judged by the start of the first value."""
-    items: dict[str, int] = {}
-    with _open(part) as file:
-        try:
-            depth = 0
-            for count, (prefix, event, _) in enumerate(ijson.parse(_Lenient(file), buf_size=1024)):
-                depth += event.startswith("start_") - event.startswith("end_")
-                if depth > MAX_DEPTH:
-                    raise too_deep(part)
-                if event == "start_map" and prefix.rpartition(".")[2] == "item":
-                    items[prefix] = items.get(prefix, 0) + 1
-                if depth == 0 or count > 50_000:
-                    break
-        except (ijson.JSONError, UnicodeDecodeError):
-            pass  # reading the records says what is wrong
-    # A list inside the items of another is part of those records, unless it stands beside them.
-    outermost = [
-        prefix
-        for prefix in items
-        if not any(prefix.startswith(f"{other}.") and prefix != f"{other}.item" for other in items)
+def unread_lists(flattener: Flattener) -> list[str]:
+    return [
+        f"the list {name!r}, of {count:,} items, was not read: it does not have the fields of the "
+        "records."
+        for name, count in flattener.unread.items()
     ]
-    return max(outermost, key=items.__getitem__, default="")
+
+
+def too_long(part: Part) -> InputError:
+    return InputError(
+        f"{part.name}: a record is over {part.settings.max_line_bytes:,} bytes long. "
+        "If that is right, raise `max_line_bytes` under [input] in aisfuel.toml."
+    )

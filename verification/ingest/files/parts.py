@@ -55,6 +55,8 @@ class Part:
     """Lines up to the last that is not empty."""
     encoding_warning: str = ""
     damage_warning: str = ""
+    scratch: Path | None = None
+    """A folder for temporary files."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -71,7 +73,7 @@ def open_parts(path: Path, settings: InputSettings, scratch: Path | None = None)
         raise InputError(f"{path}: no such file. Check the path.")
     allowance = max(_FREE_EXPANSION_BYTES, settings.max_expansion * path.stat().st_size)
     with tempfile.TemporaryDirectory(dir=scratch, prefix="unpack-") as folder:
-        yield from _Unpacker(Path(folder), settings, allowance).parts([str(path)], path)
+        yield from _Unpacker(Path(folder), settings, allowance).parts(str(path), path, settings)
 
 
 @dataclass
@@ -80,13 +82,12 @@ class _Unpacker:
     settings: InputSettings
     allowance: int
 
-    def parts(self, names: list[str], path: Path) -> Iterator[Part]:
-        """`names` are those of the archives that hold the file, and then its own."""
-        name, depth = names[-1], len(names) - 1
+    def parts(self, name: str, path: Path, outer: InputSettings, depth: int = 0) -> Iterator[Part]:
+        """`outer` are the settings of the archive that holds the file, if one does."""
         with path.open("rb") as file:
             head = file.read(HEAD_BYTES)
         members = next((m for mark, m in _CONTAINERS.items() if re.match(mark, head, re.S)), None)
-        settings = self.settings.for_file(*(Path(each).absolute() for each in names))
+        settings = outer.for_file(Path(name).absolute())
         if head.startswith(b"PAR1"):
             is_summary = Path(name).name in _PARQUET_SUMMARIES
             yield Part(name, path, "empty" if is_summary else "parquet", settings)
@@ -100,7 +101,7 @@ class _Unpacker:
             target = self.folder / f"level-{depth}"
             member = None
             for member in self._unpacked(name, members(name, path), target):
-                yield from self.parts([*names, member], target)
+                yield from self.parts(member, target, settings, depth + 1)
             if member is None:
                 raise InputError(f"{name}: the archive holds no data file. Move it away.")
 
@@ -221,4 +222,5 @@ def _text_part(name: str, path: Path, head: bytes, settings: InputSettings, spar
             "If that is right, raise `max_line_bytes` under [input] in aisfuel.toml."
         )
     warnings = text.encoding_warning, text.damage_warning
-    return Part(name, text.path, text.format, settings, text.encoding, text.lines, *warnings)
+    facts = text.path, text.format, settings, text.encoding, text.lines
+    return Part(name, *facts, *warnings, spare.parent)

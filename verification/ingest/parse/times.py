@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from decimal import Decimal
@@ -66,7 +67,7 @@ class Clock:
             moment = self._assemble({name: text[slice(*span)] for name, span in fields.items()})
         elif number := _EPOCH_NUMBER.fullmatch(text):
             per_second = 1000 ** ((len(number[1]) - 9) // 3)
-            fraction_us = round(float(number[2] or 0) * 1e6)
+            fraction_us = int((number[2] or "")[1:7].ljust(6, "0"))
             micros = (int(number[1]) * 10**6 + fraction_us) // per_second
             moment = EPOCH + timedelta(microseconds=micros)
         elif _EXCEL_SERIAL.fullmatch(text):
@@ -78,17 +79,14 @@ class Clock:
             raise ValueError(text)
         return moment
 
-    def strptime_format(self, text: str) -> str | None:
-        """The format with which DuckDB reads times that are written like `text`, if it can."""
-        fields = self._fields(text)
-        if not fields or "half" in fields:
-            return None
-        codes = {"H": "%I" if "p" in fields else "%H", "month": "%b"}
-        codes["Y"] = "%Y" if len(text[slice(*fields["Y"])]) == 4 else "%y"
-        for name, (start, end) in sorted(fields.items(), key=lambda field: field[1], reverse=True):
-            if name not in ("zone", "colon", "mark"):
-                text = text[:start] + codes.get(name, f"%{name}") + text[end:]
-        return text
+    def number_spans(self, text: str) -> dict[str, tuple[int, int]]:
+        """Where the numbers of a time stand in `text`, named by their strptime codes or `epoch`."""
+        if fields := self._fields(text):
+            return {name: span for name, span in fields.items() if name in tuple("YmdHMSf")}
+        if (number := _EPOCH_NUMBER.fullmatch(text)) and len(number[1]) > 9:
+            fraction = {"f": (number.start(2) + 1, len(text))} if number[2] else {}
+            return {"epoch": number.span(1)} | fraction
+        return {}
 
     def _fields(self, text: str) -> dict[str, tuple[int, int]]:
         """Where in `text` each field stands, named by its strptime code."""
@@ -139,6 +137,21 @@ def _month(name: str) -> int:
         if month.startswith(name.lower()):
             return number
     raise ValueError(name)
+
+
+def is_time(text: str) -> bool:
+    """True if `text` is a time in any order of day, month and year."""
+    orders: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
+    for order in orders if needs_order(text) else orders[:1]:
+        with suppress(ValueError, OverflowError):
+            return bool(Clock(order).read(text))
+    return False
+
+
+def has_half_of_day(text: str) -> bool:
+    """True for a time with AM or PM, in any language."""
+    fields = match.groupdict() if (match := _match(text)) else {}
+    return bool(fields.get("p") or fields.get("half"))
 
 
 def has_time_of_day(text: str) -> bool:

@@ -19,6 +19,8 @@ HEADERS = ["message", "mmsi", "imo", "time", "lat", "lon", "sog_kn", "cog_deg", 
 HEADERS += ["draught_m", "nav_status"]
 CONTENT_CHARS = 300
 NO_TIME = "no time"
+SEPARATOR = "\x1e"
+"""Stands between the sentences of one line, which were one cell of a table."""
 
 # Fragments further apart than the reach are not joined. Each stretch is read with a margin on
 # both sides, so that the result does not depend on where the log is cut.
@@ -76,10 +78,16 @@ class _Decoder:
         """The time that the line before gave for this one."""
 
     def take(self, line: bytes, offset: int) -> None:
-        try:
-            self.rows.append(self._row(line, offset) if line else _EMPTY)
-        except _UnreadableError as fault:
-            self.rows.append(_aside(str(fault), line))
+        start = len(self.rows)
+        for text in line.split(b"\x1e"):
+            try:
+                self.rows.append(self._row(text, offset) if text else _EMPTY)
+            except _UnreadableError as fault:
+                self.rows.append(_aside(str(fault), text))
+        if len(self.rows) > start + 1 and set(self.rows[start:-1]) == {_PASSED}:
+            waiting = (m for messages in self.waiting.values() for m in messages)
+            if not any(row >= start for message in waiting for row in message.rows):
+                del self.rows[start:-1]  # a whole message in one line is one row
 
     def _row(self, line: bytes, offset: int) -> str:
         announced, self.announced = self.announced, ""
@@ -209,8 +217,9 @@ def decode(log: Path, start: int, end: int, target: Path) -> None:
             if offset >= end + _MARGIN_BYTES:
                 break
             decoder.take(line.removeprefix(b"\xef\xbb\xbf").strip(), offset)
-            first += offset < start
-            last += offset < end
+            if offset < end:
+                last = len(decoder.rows)
+                first = last if offset < start else first
             offset += len(line)
     with target.open("w", encoding="utf-8", newline="") as out:
         out.writelines(f"{row}\n" for row in decoder.rows[first:last])
