@@ -19,6 +19,7 @@ from aisfuel.verification.pipeline.shards.batches import BATCH_RECORDS
 from aisfuel.verification.pipeline.shards.reuse import Reuse
 from aisfuel.verification.screen import missing_ais
 from aisfuel.verification.screen.senders import Span, match_senders
+from aisfuel.verification.screen.silent_days import records_by_day
 from aisfuel.verification.sql import Connection, connect
 from aisfuel.verification.store.content import key_of
 from aisfuel.verification.store.layout import Store
@@ -96,7 +97,7 @@ def plan(
     span = time_periods.span_of(year, periods)
     with connect(memory_mb=settings.run.memory_mb // 2, scratch=store.scratch / "plan") as con:
         days, findings, problems = match_senders(con, folders, ships, mmsis, span)
-        by_day = _records_by_day(days, year, reported)
+        by_day = records_by_day(days, year, reported)
         counted = Reuse(store, con, None)(_write_records_by_day, by_day)
     silent = by_day.loc[by_day["silent"], "day"]
     problems += missing_ais.period_problems(list(silent.dt.date))
@@ -124,15 +125,6 @@ def plan(
     shards = [fleet.of(imos, f"ships-{n}-of-{len(groups)}") for n, imos in enumerate(groups, 1)]
     tables = {"_ais": list(fleet.ais), "records_by_day": [table_file(counted, RECORDS_BY_DAY)]}
     return Plan(shards, ShardResult(tables, findings), problems)
-
-
-def _records_by_day(sender_days: pd.DataFrame, year: int, reported: pd.DataFrame) -> pd.DataFrame:
-    counts = sender_days.groupby("day").agg(records=("records", "sum"), ships=("imo", "nunique"))
-    days = np.arange(str(year), str(year + 1), dtype="datetime64[D]")
-    counts = counts.reindex(days.astype(np.int64), fill_value=0).reset_index(drop=True)
-    counts["day"] = days
-    silent = missing_ais.find_silent_days(counts, missing_ais.reported_days(reported, year))
-    return counts.assign(silent=counts["day"].dt.date.isin(silent))
 
 
 def _write_records_by_day(con: Connection, folder: Path, by_day: pd.DataFrame) -> None:
