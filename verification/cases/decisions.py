@@ -13,7 +13,13 @@ DECISIONS = ("accepted", "corrected", "rejected")
 
 
 def record(
-    store: Store, verdicts: Sequence[Mapping[str, Any]], decision: str, by: str, reason: str
+    store: Store,
+    verdicts: Sequence[Mapping[str, Any]],
+    decision: str,
+    by: str,
+    reason: str,
+    *,
+    catalog: bool = True,
 ) -> None:
     """Record one decision on all these rows of `verdicts`, or on none."""
     if decision not in DECISIONS:
@@ -33,7 +39,8 @@ def record(
     keys = ("imo", "year", "run_id", "inputs_hash")
     with recording(store):
         made_now = made | {"decided_at": datetime.now(UTC)}
-        append(store, DECISION_RECORDS, [{k: row[k] for k in keys} | made_now for row in verdicts])
+        rows = [{k: row[k] for k in keys} | made_now for row in verdicts]
+        append(store, DECISION_RECORDS, rows, catalog=catalog)
 
 
 def rejected_reports(store: Store) -> list[tuple[int, int]]:

@@ -43,14 +43,15 @@ def append(
     """Record all of `rows` or none, and give the record's number, which is its column `sequence`.
 
     Attachments are written beside the record, and before it, so no record names a missing file.
-    A run passes `catalog=False`, since it rewrites the catalog when it ends.
+    A run and the desk pass `catalog=False`, since they rewrite the catalog later.
     """
     folder = store.root / str(schema.name)
     columns = ", ".join(f'"{name}"::{sql} AS "{name}"' for name, sql in sql_types(schema).items())
     with recording(store), connect() as con:
         con.register("new_rows", conform(pd.DataFrame(rows), schema))
         folder.mkdir(exist_ok=True)
-        numbers = (int(file.stem) for file in folder.glob("*.parquet") if file.stem.isdecimal())
+        stems = (name.removesuffix(".parquet") for name in os.listdir(folder))  # noqa: PTH208
+        numbers = (int(stem) for stem in stems if stem.isdecimal())
         sequence = 1 + max(numbers, default=0)
         for name, content in (attachments or {}).items():
             write_atomically(folder / name, content)
