@@ -1,6 +1,6 @@
-"""A ship's activity and fuel in one year: what the peer calibration learns from."""
+"""A ship's activity and fuel in one year: what peers and history are learned from."""
 
-from aisfuel.schemas.register import PARTICULARS
+from aisfuel.schemas.register import PARTICULARS, REGISTRATION
 from aisfuel.schemas.table import IMO, flag, integer, number, table, text
 
 _SIZE = ("ship_type", "dwt", "gt", "built", "lpp_m", "beam_m", "design_draught_m")
@@ -26,10 +26,16 @@ FIGURES = (
     | {
         "name": PARTICULARS["name"],
         "filled_cube_hours": number("Part of `cube_hours` inferred across gaps", "h"),
-        "imo4_fuel_t": number("Whole ship by IMO4; if blank, worked out from the sums", "t"),
+        "imo4_fuel_t": number("Whole ship by IMO4", "t"),
         "weather_fuel_t": number("Whole ship by ISO 15016, where the run had weather", "t"),
         "assumed_particulars": integer("Particulars behind the estimate that were assumed"),
         "usable_as_peer": flag("False where AIS saw too little or the report has a fault"),
+        "physics_fuel_t": number(
+            "Whole ship by the physics of `auto`; if blank, from the sums", "t"
+        ),
+        "loa_m": PARTICULARS["loa_m"],
+        "main_fuel": PARTICULARS["main_fuel"],
+        "refit_date": REGISTRATION["refit_date"],
     }
 )
 

@@ -35,9 +35,9 @@ VERDICTS = table(
         "imo4_fuel_t": number("Whole ship by IMO4", "t"),
         "iso_fuel_t": number("Main engine by ISO 15016, with no sea margin", "t"),
         "learned_fuel_t": number("Main engine by the curves learned from the ship's log", "t"),
-        "physics_fuel_t": number("Whole ship by the method's model, before peers", "t"),
-        "peer_factor": number("`expected_fuel_t` / `physics_fuel_t`; blank without peers"),
-        "peer_count": integer("Other ships that the calibration was fitted on"),
+        "physics_fuel_t": number("Whole ship by the method's physics alone", "t"),
+        "peer_factor": number("`expected_fuel_t` / `physics_fuel_t`; blank without any peer"),
+        "peer_count": integer("Other ships whose reports moved the expected fuel"),
         "fleet_offset": number("Median of reported / physics − 1 over their reports"),
         "reported_fuel_t": number("Whole ship, as reported", "t"),
         "reported_mass_t": number("The same as a plain sum of the fuels' masses", "t"),
@@ -63,6 +63,9 @@ VERDICTS = table(
             "The check catches a ship that burnt the expected fuel and understated by more", "%"
         ),
         "reference_fuel_t": number("Whole ship by the reference fleet alone", "t"),
+        "baseline_fuel_t": number(
+            "The reference fleet and the physics together, before peers", "t"
+        ),
         "history_fuel_t": number("Whole ship, as expected from its own earlier years", "t"),
         "history_low_t": number("Lower end of the range from its earlier years", "t"),
         "history_high_t": number("Upper end of the range from its earlier years", "t"),
@@ -81,6 +84,20 @@ RECONCILIATION = table(
         "basis": text("Where the figure comes from"),
         "assumed": flag("The figure is assumed or estimated, not reported", required=True),
         "total": flag("The line is a result of the lines above", required=True),
+    },
+)
+
+EARLIER_YEARS = table(
+    "earlier_years",
+    "an earlier year in a ship's history",
+    IMO
+    | {
+        "earlier_year": integer("Year of the earlier report", required=True),
+        "distance_nm": number("Distance sailed in that year", "nm"),
+        "reported_fuel_t": number("Whole ship, as reported for that year", "t"),
+        "expected_fuel_t": number("What this run's model expects for that year's sailing", "t"),
+        "weight": number("Its share in the history; 0 if rejected, unusable or before a refit"),
+        "before_refit": flag("The year began before the ship's `refit_date`", required=True),
     },
 )
 

@@ -27,15 +27,15 @@ class VerdictSettings(Section):
     max_straddling_share: Share = 0.15
     """That log is too coarse if more of the fuel kept is in rows that run across a cut."""
     physics_ratio_low: float = Field(default=0.66, gt=0, lt=1)
-    """Without peers the range starts at this multiple of the physics estimate."""
+    """On physics alone, the range starts at this multiple of the physics estimate."""
     physics_ratio_high: float = Field(default=1.52, gt=1)
-    """Without peers the range ends at this multiple. The pair is IMO4's published 20% error."""
+    """It ends at this multiple. The pair is IMO4's published 20% error."""
     filled_margin: Share = 0.3
     """Fuel, distance and hours inferred across gaps may be out by this share."""
     assumed_margin: NonNegativeFloat = 0.07
     """Doubt that each assumed particular adds to the range, in quadrature."""
     hotel_margin: NonNegativeFloat = 0.7
-    """Without peers: doubt on auxiliaries and boilers, beyond a quarter of the ship's fuel."""
+    """Doubt that physics has on auxiliaries and boilers, beyond a quarter of the ship's fuel."""
     unvalidated_types: list[str] = [
         "cruise",
         "ferry_pax_only",
@@ -49,22 +49,22 @@ class VerdictSettings(Section):
     ]
     """Types that the published spread does not hold for, or was not measured on."""
     unvalidated_margin: NonNegativeFloat = 0.5
-    """Without peers: doubt that such a type adds to the range, in quadrature."""
+    """Doubt that such a type adds to the physics, in quadrature."""
     idle_sea_share: float = Field(default=0.1, gt=0, le=1)
     """A ship at sea for less of its time is idle, and its port fuel cannot be estimated."""
     min_weather_share: Share = 0.5
-    """`auto` uses ISO 15016 where this share of the hours under way had weather."""
+    """`auto` allows for the weather where this share of the hours under way had weather."""
     model_note_share: float = Field(default=0.02, gt=0, le=1)
     """Time outside a model's range gets a note from this share of the hours under way."""
 
     range_probability: float = Field(default=0.9, ge=0.5, le=0.99)
-    """Share of honest reports that the range from peers should hold."""
+    """Share of honest reports that the range of `auto` should hold."""
     min_peers: int = Field(default=25, ge=10)
-    """With fewer other ships, `auto` falls back on physics."""
+    """Every peer counts. From this many, `expected_basis` is `peers`."""
     min_peers_of_type: int = Field(default=3, ge=1)
-    """It falls back too if fewer of them are of the ship's type."""
+    """This many of them must be of the ship's type."""
     peer_min_sea_hours: NonNegativeFloat = 24.0
-    """A ship-year with fewer hours at sea is no peer and is not calibrated."""
+    """A ship-year with fewer hours at sea is no peer, and is judged on physics alone."""
     peer_max_uncovered: Share = 0.05
     """A ship-year is no peer if a greater share of its period is uncovered."""
 

@@ -12,6 +12,7 @@ from aisfuel.verification.ingest.peers.mrv import read_mrv
 from tests.reconcile.fleets import Outcome, fleet
 
 EXPECTED = ["expected_fuel_t", "expected_low_t", "expected_high_t"]
+HISTORY = ["history_fuel_t", "history_low_t", "history_high_t"]
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +38,7 @@ def predict(cli, tmp_path):
 def test_the_backtest_measures_the_model_that_a_run_uses(run, predict):
     rows = run.all.ship_years.sample(frac=1, random_state=0)
     out = predict(rows)
-    assert list(out.columns) == [*rows.columns, *EXPECTED]
+    assert list(out.columns) == [*rows.columns, *EXPECTED, *HISTORY, "expected_basis"]
     assert list(out["imo"]) == list(rows["imo"])
     assert out[EXPECTED].to_numpy() == approx(run.verdicts.loc[rows["imo"], EXPECTED], abs=1e-3)
 
@@ -51,7 +52,7 @@ def test_with_fit_neither_a_rows_fuel_nor_its_neighbours_are_read(run, predict):
 
 @pytest.mark.parametrize("value", [None, 0.01, 1e7])
 def test_a_blank_or_absurd_particular_does_not_wreck_a_prediction(run, predict, value):
-    years = run.all.ship_years.drop(columns="imo4_fuel_t")
+    years = run.all.ship_years.drop(columns=["imo4_fuel_t", "physics_fuel_t"])
     fields = ["dwt", "gt", "built", "design_draught_m", "service_speed_kn", "main_engine_kw"]
     fields += ["sfoc_g_kwh", "lpp_m", "mean_draught_m"]
     rows = years.iloc[[0] * (len(fields) + 1)].astype(object).reset_index(drop=True)
@@ -62,7 +63,7 @@ def test_a_blank_or_absurd_particular_does_not_wreck_a_prediction(run, predict, 
 
 
 def test_a_blank_sum_is_worked_out_from_the_others(run, predict):
-    years = run.all.ship_years.drop(columns="imo4_fuel_t")
+    years = run.all.ship_years.drop(columns=["imo4_fuel_t", "physics_fuel_t"])
     fields = ["hours", "sea_hours", "distance_nm", "mean_sea_speed_kn", "cube_hours", "load_hours"]
     fields += ["aux_boiler_fuel_t", "filled_hours", "year"]
     rows = years.iloc[[0] * (len(fields) + 1)].astype(object).reset_index(drop=True)
@@ -72,23 +73,20 @@ def test_a_blank_sum_is_worked_out_from_the_others(run, predict):
     assert list(fuel_t) == approx([fuel_t[0]] * len(rows), rel=0.12)
 
 
-def test_without_peers_the_sums_give_imo4s_worked_example(predict):
-    """9,000 kW at 12 of 14.5 kn and 10 of 12 m burns 1,008.5 kg/h."""
-    row = {"ship_type": "bulk_carrier", "dwt": 50_000, "main_engine_kw": 9000, "sfoc_g_kwh": 175}
-    row |= {"service_speed_kn": 14.5, "design_draught_m": 12, "mean_draught_m": 10}
-    row |= {"sea_hours": 1000, "distance_nm": 12_000, "aux_boiler_fuel_t": 0, "reported_fuel_t": 1}
-    out = predict(pd.DataFrame([row | {"name": "=1+1"}]))
-    assert list(out.loc[0, EXPECTED]) == approx([1008.5, 0.66 * 1008.5, 1.52 * 1008.5], abs=0.1)
-    assert out.loc[0, "name"] == "'=1+1"
+def test_a_row_with_no_fuel_and_no_engine_gets_the_reference_fleets_figure(predict):
+    """The CII's reference line for a bulk carrier (MEPC.353(78)) is the median ship of 2019."""
+    row = {"ship_type": "bulk_carrier", "dwt": 82_000, "gt": 44_000, "built": 2012}
+    out = predict(pd.DataFrame([row | {"sea_hours": 5000, "distance_nm": 56_000, "name": "=1+1"}]))
+    by_reference_line_t = 4745 * 82_000**-0.622 * 82_000 * 56_000 / 3.114e6
+    assert out.loc[0, "expected_fuel_t"] == approx(by_reference_line_t, rel=0.15)
+    assert list(out.loc[0, ["expected_basis", "name"]]) == ["reference_fleet", "'=1+1"]
 
 
 @pytest.mark.parametrize(
     ("text", "said"),
     [
         ("", "empty"),
-        ("imo,sea_hours,distance_nm\n1,2,3\n", "reported_fuel_t"),
         ("imo,reported_fuel_t\n1,2\n", "sea_hours"),
-        ("imo,sea_hours,distance_nm,reported_fuel_t\n1,2,3,\n", "above zero"),
         ("imo,sea_hours,distance_nm,reported_fuel_t\n1,2,far,4\n", "row 2, column 'distance_nm'"),
         ("imo,sea_hours,distance_nm,reported_fuel_t\n1,2,3,4\n", "is an input"),
     ],
@@ -99,6 +97,7 @@ def test_bad_input(cli, tmp_path, text, said):
     assert (status, said in err, path.read_text()) == (2, True, text)
 
 
+@pytest.mark.slow
 def test_accuracy_on_real_bulk_carriers(cli, shared):
     _, out, _ = cli("backtest", shared / "real/fuel/bulker_ship_years.csv", "--format", "json")
     got = {row["measure"]: row["value"] for row in json.loads(out)}

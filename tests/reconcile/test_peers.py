@@ -32,26 +32,52 @@ def test_no_report_of_a_ship_feeds_its_own_expectation(count, times):
     assert str(IMO) not in set(honest.all.peers.query(f"imo == {IMO}")["peer_id"])
 
 
+def biased(count, seed=0, scatter=0.07, **options):
+    """A fleet that burns its baseline times its type's bias and a lognormal scatter."""
+    tables, rng = fleet(count, seed, **options), np.random.default_rng(seed)
+    rows = Outcome("auto", **tables | {"reported": []}).verdicts.sort_index()
+    true_t = rows.baseline_fuel_t * rows.ship_type.map(TYPE_BIAS)
+    for report, fuel_t in zip(tables["reported"], true_t, strict=True):
+        report["hfo_t"] = fuel_t * rng.lognormal(0, scatter)
+    return tables
+
+
+def bias_found(rows):
+    return (rows.expected_fuel_t / rows.baseline_fuel_t).groupby(rows.ship_type).mean().to_dict()
+
+
 def test_a_few_dozen_mixed_ships_are_calibrated_by_type():
-    rows = []
-    for seed in range(3):
-        tables = fleet(36, seed)
-        for report in tables["reported"][:3]:
-            report["hfo_t"] *= 0.7
-        rows.append(Outcome("auto", **tables).verdicts)
-    rows = pd.concat(rows)
+    tables = biased(48)
+    for report in tables["reported"][:3]:
+        report["hfo_t"] *= 0.6
+    rows = Outcome("auto", **tables).verdicts
     cheats = rows.index < IMO + 3
-    assert (rows[cheats].verdict == "review").mean() >= 0.85
+    assert set(rows[cheats].verdict) == {"review"}
     assert (rows[~cheats].verdict == "review").mean() <= 0.1
-    assert rows.groupby("ship_type").peer_factor.mean().to_dict() == approx(TYPE_BIAS, rel=0.05)
-    assert (rows.expected_high_t / rows.expected_low_t).median() < 1.55
+    assert bias_found(rows) == approx(TYPE_BIAS, rel=0.1)
+
+
+def test_each_peer_moves_the_estimate_a_little_and_there_is_no_cliff():
+    tables = biased(41, scatter=0, types=["bulk_carrier"])
+    counts = (1, 2, 6, 25, 26, 41)
+    rows = pd.DataFrame(
+        Outcome("auto", **{name: tables[name][:count] for name in tables}).row for count in counts
+    )
+    moved = list(rows.expected_fuel_t / rows.baseline_fuel_t)
+    assert moved[0] == 1 > moved[1] > moved[2] > moved[3]
+    assert (moved[4], moved[5]) == (approx(moved[3], abs=0.005), approx(0.85, abs=0.02))
+    assert rows.detectable_percent.iloc[4] == approx(rows.detectable_percent.iloc[3], abs=0.5)
+    assert list(rows.expected_basis) == ["reference_fleet"] * 4 + ["peers"] * 2
+    assert (rows.detectable_percent >= 5).all()
 
 
 def test_a_bias_that_all_share_shows_as_the_fleets_offset():
-    outcome = Outcome("auto", **fleet(30, types=["bulk_carrier"], scatter=0))
-    assert (outcome.row.fleet_offset, outcome.row.peer_factor) == approx((-0.15, 0.85), abs=0.005)
-    assert outcome.row.expected_low_t <= 0.95 * outcome.row.expected_fuel_t
-    assert set(outcome.verdicts.verdict) == {"consistent"}
+    tables = fleet(30, types=["bulk_carrier"])
+    physics_t = Outcome("auto", **tables).verdicts.sort_index().physics_fuel_t
+    for report, fuel_t in zip(tables["reported"], physics_t, strict=True):
+        report["hfo_t"] = 0.85 * fuel_t
+    row = Outcome("auto", **tables).row
+    assert (row.fleet_offset, row.peer_factor) == (approx(-0.15), approx(0.85, abs=0.03))
 
 
 def test_the_nearest_peer_is_the_sister():
@@ -62,25 +88,19 @@ def test_the_nearest_peer_is_the_sister():
     assert (len(nearest), nearest["peer_id"].iloc[0]) == (5, str(IMO + 99))
 
 
-@pytest.mark.parametrize(("count", "calibrated"), [(25, False), (26, True)])
-def test_too_few_peers(count, calibrated):
-    outcome = Outcome("auto", **fleet(count))
-    assert ("too_few_peers" not in outcome.said) == pd.notna(outcome.row.peer_factor) == calibrated
-
-
-def test_a_ship_alone_of_its_type_keeps_the_wide_range():
+def test_a_ship_alone_of_its_type_keeps_the_reference_fleets_range():
     tables = fleet(40)
-    tables["ships"][0]["ship_type"] = "vehicle"
-    outcome = Outcome("auto", **tables)
-    assert outcome.row.expected_low_t == approx(0.66 * outcome.row.imo4_fuel_t)
-    assert "same type" in outcome.said["too_few_peers"]
+    tables["ships"][0]["ship_type"] = "chemical_tanker"
+    among, alone = Outcome("auto", **tables), Outcome("auto", **{n: tables[n][:1] for n in tables})
+    assert among.row.expected_basis == "reference_fleet"
+    assert among.row.detectable_percent == approx(alone.row.detectable_percent)
 
 
 @pytest.mark.parametrize("source", ["earlier_ship_years", "peer_years"])
 def test_a_lone_ship_is_calibrated_on_earlier_or_supplied_years(source):
     peers = history(fleet(60, seed=1)).assign(ship_id=lambda rows: rows["imo"].astype(str))
     row = Outcome("auto", **fleet(1), **{source: peers}).row
-    assert (row.peer_count, row.peer_factor) == (59, approx(0.85, rel=0.06))
+    assert (row.peer_count, row.expected_fuel_t / row.imo4_fuel_t) == (59, approx(0.85, rel=0.1))
 
 
 def test_a_contradicted_or_half_seen_report_is_no_peer():
@@ -108,10 +128,9 @@ def test_an_absurd_power_does_not_accuse_the_ship():
     tables = fleet(40)
     honest = Outcome("auto", **tables).row
     tables["ships"][0]["main_engine_kw"] *= 10
-    tables["activity"][0]["imo4_main_fuel_t"] *= 10
     outcome = Outcome("auto", **tables)
-    assert outcome.row.expected_fuel_t == approx(honest.expected_fuel_t, rel=0.15)
-    assert "particular_unlike_peers" in outcome.said
+    assert outcome.row.expected_fuel_t == approx(honest.expected_fuel_t, rel=0.25)
+    assert "estimates_disagree" in outcome.said
     assert outcome.row.verdict == "consistent"
 
 
@@ -146,6 +165,6 @@ def test_no_blank_or_zero_anywhere_breaks_a_fleet(method):
 def test_a_large_fleet_is_calibrated_in_pools(monkeypatch):
     monkeypatch.setattr(calibration, "_LARGEST_POOL", 100)
     monkeypatch.setattr(calibration, "_SPLIT_POOL", 70)
-    rows = Outcome("auto", **fleet(200)).verdicts
+    rows = Outcome("auto", **biased(200)).verdicts
     assert rows.peer_count.between(50, 70).mean() > 0.95
-    assert rows.groupby("ship_type").peer_factor.mean().to_dict() == approx(TYPE_BIAS, rel=0.04)
+    assert bias_found(rows) == approx(TYPE_BIAS, rel=0.04)

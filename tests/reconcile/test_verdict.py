@@ -4,7 +4,7 @@ import random
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -24,7 +24,13 @@ from tests.reconcile.fleets import (
 )
 
 HOTEL_T = AUX_T * MDO_AS_HFO + 0.01 * YEAR_HOURS
+NO_ENGINE = ship(estimable=False, reference_speed_kn=None)
+TUG = {"ship_type": "service_tug"}
 METHODS = ("cube", "imo4", "iso15016", "learned", "auto")
+
+
+# The reference fleet burns more than the bare cube law, so this is honest under every method.
+USUAL = 1.15
 
 
 def main_engine(times):
@@ -43,8 +49,8 @@ def test_the_cube_method_accepts_a_fifth_either_way(times, reviews):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_shows_the_cube_law_and_catches_half(method):
-    honest, half = Outcome(method), Outcome(method, reported=[main_engine(0.5)])
-    assert (honest.row.verdict, honest.row.cube_ratio) == ("consistent", approx(1))
+    honest, half = (Outcome(method, reported=[main_engine(times)]) for times in (USUAL, 0.5))
+    assert (honest.row.verdict, honest.row.cube_ratio) == ("consistent", approx(USUAL))
     assert (half.row.verdict, half.row.cube_ratio) == ("review", approx(0.5))
 
 
@@ -55,24 +61,27 @@ def test_every_method_shows_the_cube_law_and_catches_half(method):
         ({"activity": []}, "insufficient_data"),
         ({"activity": [activity(hours=0, sea_hours=0)]}, "insufficient_data"),
         ({"activity": [activity(hours=4391, sea_hours=2500)]}, "insufficient_data"),
-        ({"activity": [activity(hours=4392, sea_hours=2500)]}, "consistent"),
-        ({"activity": [activity(kw=float("nan"))]}, "insufficient_data"),
+        ({"activity": [activity(hours=7000, sea_hours=4000)]}, "consistent"),
+        ({"ships": [NO_ENGINE], "activity": [activity(kw=float("nan"))]}, "consistent"),
+        (
+            {"ships": [NO_ENGINE | TUG], "activity": [activity(kw=float("nan"))]},
+            "insufficient_data",
+        ),
         ({"reported": [report(hfo_t=None)]}, "insufficient_data"),
         ({"activity": [], "reported": [report(hours_underway=9000)]}, "review"),
         ({"findings": [{"imo": IMO, "code": "x", "severity": "review", "message": "m"}]}, "review"),
     ],
 )
 def test_verdicts(tables, expected):
-    outcome = Outcome("auto", **tables)
+    outcome = Outcome("auto", **{"reported": [main_engine(USUAL)]} | tables)
     assert outcome.row.verdict == expected
     assert "comparison_failed" not in outcome.said
 
 
-def test_physics_alone_has_the_published_spread_and_says_so():
-    outcome = Outcome("auto")
+def test_imo4_has_the_published_spread():
+    outcome = Outcome("imo4")
     ends = outcome.row[["expected_low_t", "expected_fuel_t", "expected_high_t"]]
     assert list(ends) == approx([0.66 * IMO4_T, IMO4_T, 1.52 * IMO4_T])
-    assert "too_few_peers" in outcome.said
 
 
 @pytest.mark.parametrize(
@@ -81,9 +90,12 @@ def test_physics_alone_has_the_published_spread_and_says_so():
         ("learned", {"learned_fuel_t": 3000}, {}, 3000),
         ("iso15016", {"iso_fuel_t": 3000, "iso_weather_hours": 5000}, {}, 3000 / 0.917),
         ("iso15016-2002", {"iso_fuel_t": 3000, "iso_weather_hours": 0}, {}, 3000 / 0.917 / 0.867),
-        ("auto", {"iso_fuel_t": 3000, "iso_weather_hours": 5000}, {"speed_loss_percent": 3}, 3000),
-        ("auto", {"iso_fuel_t": 3000, "iso_weather_hours": 100}, {}, 1.1 * CUBE_T),
-        ("auto", {"learned_fuel_t": 3000}, {}, 1.1 * CUBE_T),
+        (
+            "iso15016",
+            {"iso_fuel_t": 3000, "iso_weather_hours": 5000},
+            {"speed_loss_percent": 3},
+            3000,
+        ),
     ],
 )
 def test_a_main_engine_model_gets_imo4s_auxiliaries(method, sums, particulars, main_t):
@@ -103,7 +115,7 @@ def test_hours_outside_a_model_become_notes():
     hours = {"iso_weather_hours": 4000, "iso_out_of_range_hours": 500, "iso_above_mcr_hours": 250}
     ranges = {"imo": IMO, "field": "formula_ranges", "value": "STAWAVE-2: 8 to 24 kn", "basis": ""}
     seen = activity(iso_fuel_t=3000, learned_outside_hours=1500, **hours)
-    said = Outcome("auto", activity=[seen], assumptions=[ranges]).said
+    said = Outcome("iso15016", activity=[seen], assumptions=[ranges]).said
     assert "(STAWAVE-2: 8 to 24 kn)" in said["iso_out_of_range"]
     shares = {"iso_weather_share": "80%", "iso_out_of_range": "10%", "iso_above_mcr": "5%"}
     for code, share in (shares | {"learned_outside_data": "30%"}).items():
@@ -165,12 +177,12 @@ def test_filled_time_widens_both_ends_and_uncovered_time_only_the_upper(method):
     assert longer.expected_high_t - whole.expected_high_t == approx(full_power_t)
 
 
-@settings(max_examples=8)
+@settings(max_examples=8, phases=[Phase.generate])
 @given(st.floats(0.01, 1), st.floats(0, 1), st.sampled_from(["cube", "auto"]))
 def test_whatever_a_ship_did_unseen_is_not_held_against_it(seen, load, method):
     unseen_hours = (1 - seen) * YEAR_HOURS
     honest = report(
-        hfo_t=seen * CUBE_T + load * 1.4 * unseen_hours + 100,
+        hfo_t=seen * USUAL * CUBE_T + load * 1.4 * unseen_hours + 100,
         boiler_hfo_t=100,
         mdo_t=AUX_T,
         distance_nm=seen * 60_000 + 15 * load ** (1 / 3) * unseen_hours,
@@ -182,7 +194,7 @@ def test_whatever_a_ship_did_unseen_is_not_held_against_it(seen, load, method):
 
 @pytest.mark.parametrize("method", ["cube", "auto"])
 def test_a_ship_may_have_slow_steamed_through_long_gaps(method):
-    slow = main_engine(0.1 + 0.9 * (8 / 12) ** 2)
+    slow = main_engine(USUAL * (0.1 + 0.9 * (8 / 12) ** 2))
     assert not Outcome(method, activity=[activity(filled_share=0.9)], reported=[slow]).reviews
 
 
@@ -248,20 +260,20 @@ def test_the_order_of_rows_changes_nothing():
 def test_a_fault_in_one_ship_is_told_and_spares_the_rest(step, monkeypatch, caplog):
     real = getattr(verdict, step)
     monkeypatch.setattr(verdict, step, lambda c, *rest: 1 / 0 if c.imo == IMO else real(c, *rest))
-    outcome = Outcome("auto", **fleet(3))
+    outcome = Outcome("imo4", **fleet(3))
     assert list(outcome.verdicts.sort_index().verdict) == ["insufficient_data", *["consistent"] * 2]
     assert "ZeroDivisionError" in outcome.said["comparison_failed"]
     assert str(IMO) in caplog.text
 
 
-def test_a_fault_in_the_calibration_is_told(monkeypatch):
-    monkeypatch.setattr(verdict, "calibrate_fleet", lambda *_: 1 / 0)
+def test_a_fault_in_the_fleets_model_is_told(monkeypatch):
+    monkeypatch.setattr(verdict, "estimate_fleet", lambda *_: 1 / 0)
     outcome = Outcome("auto")
     assert (outcome.row.verdict, outcome.row.expected_fuel_t) == (
         "insufficient_data",
         approx(IMO4_T),
     )
-    assert "calibration" in outcome.said["comparison_failed"]
+    assert "reference fleet" in outcome.said["comparison_failed"]
 
 
 @pytest.mark.parametrize(("distance_nm", "slip"), [(6000, True), (60_000, False)])

@@ -36,7 +36,7 @@ class Evidence:
     mrv: pd.DataFrame | None = None
     peer_years: pd.DataFrame | None = None
     unreported_days: pd.DataFrame | None = None
-    """Like `daily`, for the days of the year that lie outside a ship's reports."""
+    """Rows of `daily`, for the days of the year that lie outside a ship's reports."""
     claim_evidence: pd.DataFrame | None = None
     """The rows of `cii/claim_evidence.sql`."""
     replaced_reports: pd.DataFrame | None = None
@@ -55,5 +55,6 @@ class Reconciled:
     reconciliation: pd.DataFrame
     peers: pd.DataFrame
     ship_years: pd.DataFrame
+    earlier_years: pd.DataFrame
     problems: list[Problem]
     """Of this stage only."""

@@ -9,7 +9,9 @@ from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.verification.figures import amount, known, ratio, tonnes
 from aisfuel.verification.reconcile.account import Account
 from aisfuel.verification.reconcile.case import Case
+from aisfuel.verification.reconcile.checks.within_report import flag_span
 from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
+from aisfuel.verification.reconcile.expected.strength import Strength
 from aisfuel.verification.reconcile.inputs_hash import inputs_hash
 
 # A slip or an overlap explains the findings after it, and a contradiction needs no model.
@@ -18,8 +20,12 @@ _LEADING = (
     "periods_overlap",
     "fuel_below_mrv",
     "bunkers_unbalanced",
+    "sailing_not_reported",
+    "voyages_missing",
     "fuel_below_range",
     "fuel_above_range",
+    "fuel_below_history",
+    "fuel_below_own_distance",
 )
 _AIS_IN_DOUBT = ("speed_disagrees_with_positions", "many_records_rejected", "shared_mmsi")
 _REGISTER_IN_DOUBT = ("faster_than_register", "conflicting_particulars", "imo_mistyped")
@@ -28,7 +34,7 @@ _REGISTER_IN_DOUBT = ("faster_than_register", "conflicting_particulars", "imo_mi
 # Reviews that could be explained by a figure that is in the user's file but was not read.
 _NEED_EVERY_FIGURE = (
     *("_range", "_ais", "_history", "_own_distance", "_yearly", "_mrv", "_slip", "_departs"),
-    *("_impossible", "_unbalanced", "_without_fuel", "_from_report", "_not_reported", "_padded"),
+    *("_impossible", "_unbalanced", "_without_fuel", "_from_report", "_not_reported"),
     "voyages_missing",
 )
 
@@ -55,6 +61,7 @@ def judge(
     case: Case,
     compared: Case,
     expected: Expectation,
+    strength: Strength,
     findings: Sequence[Finding],
     settings: VerdictSettings,
 ) -> tuple[str, str]:
@@ -63,20 +70,34 @@ def judge(
     if not case.reports and case.ship["in_register"] and "figures_not_read" not in codes:
         sailed = f"; AIS shows {amount(case.activity['distance_nm'], 'nm')}" if case.seen else ""
         summary = f"The ship has no usable report for {case.year}{sailed}."
+        if not flag_span(case):
+            summary = f"No report is due: the ship was not under this flag in {case.year}."
         if "imo_mistyped" in codes:
             summary += " Its IMO number is mistyped in the register: look under the true one."
         if "document_not_read" in codes:
             summary += " A document under its number is not read, and may be the report."
         return "not_reported", summary
     if findings and findings[0].severity == "review":
-        by_ais = findings[0].code.endswith(("_range", "_ais", "_departs", "_slip"))
+        by_ais = findings[0].code.endswith(("_range", "_ais", "_departs", "_slip", "_history"))
         return "review", findings[0].message + _caution(codes) * by_ais
-    if lack := _lack(case, expected, codes, settings):
+    if lack := _lack(case, expected, codes, settings) or _weakness(compared, expected, strength):
         return "insufficient_data", f"{lack}, so the report cannot be checked in full."
     return "consistent", (
         f"The reported fuel, {tonnes(compared.reported_fuel_t)}, is within the expected range of "
         f"{tonnes(expected.low_t)} to {tonnes(expected.high_t)}, and nothing calls for review."
     )
+
+
+def _weakness(case: Case, expected: Expectation, strength: Strength) -> str | None:
+    """Why a report within the range is still no pass under `auto`."""
+    if expected.method == "auto" and strength.weak_for_unseen_time:
+        return (
+            f"AIS saw so little that an understatement of {strength.detectable_percent:.0f}% "
+            "would not show"
+        )
+    if case.reported_fuel_t < expected.usual_engine_low_t:
+        return "The fuel fits only if the register's unusual engine power and speed are right"
+    return None
 
 
 def _caution(codes: set[str]) -> str:
@@ -152,5 +173,6 @@ def figures(case: Case, compared: Case, account: Account, expected: Expectation)
         "expected_fuel_t": expected.fuel_t,
         "expected_low_t": expected.low_t,
         "expected_high_t": expected.high_t,
+        "expected_basis": expected.rests_on if known(expected.fuel_t) else None,
         "inputs_hash": inputs_hash(case),
     }

@@ -9,7 +9,7 @@ from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.schemas.verdicts import VERDICT_ORDER
 from aisfuel.verification.figures import known, or_zero, ratio
 from aisfuel.verification.reconcile.case import Case, Row
-from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
+from aisfuel.verification.reconcile.expected.expectation import Expectation
 
 # Beyond this, a difference is certainly an error, and only its size matters.
 _MOST_SURPRISE = 3.0
@@ -30,7 +30,7 @@ def priority(
     surprise = min(
         or_zero(ratio(abs(difference_t), abs(limit_t - expected.fuel_t))), _MOST_SURPRISE
     )
-    size_t = imo4_t(case) if known(expected.fuel_t) else abs(or_zero(reported_t))
+    size_t = expected.fuel_t if known(expected.fuel_t) else abs(or_zero(reported_t))
     # Fuel above the estimate may be what the ship burnt while it was not seen.
     unseen_t = size_t * or_zero(ratio(case.activity["uncovered_hours"], case.activity["hours"]))
     stake_t = min(max(-difference_t, difference_t - unseen_t, 0), size_t) if surprise else 0.0
@@ -40,6 +40,9 @@ def priority(
         if others & {"distance_below_ais", "distance_above_ais"}:
             excess = ratio(case.reported("distance_nm"), case.activity["distance_nm"]) - 1
             share = min(abs(excess), 1) if known(excess) else 1
+        if "sailing_not_reported" in others:
+            unreported_nm = sum(day["distance_nm"] for day in case.unreported_days)
+            share = max(share, or_zero(ratio(unreported_nm, case.activity["distance_nm"])))
         stake_t = max(stake_t, share * size_t)
     elif not known(difference_t):
         return math.nan

@@ -4,7 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -14,11 +14,12 @@ from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.schemas.ship_years import SHIP_YEARS
 from aisfuel.schemas.table import Table, conform
-from aisfuel.schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
+from aisfuel.schemas.verdicts import EARLIER_YEARS, PEERS, RECONCILIATION, VERDICTS
+from aisfuel.verification.figures import known
 from aisfuel.verification.reconcile import ranking
 from aisfuel.verification.reconcile.account import Account, Line, lines, split_fuel_by_consumer
 from aisfuel.verification.reconcile.case import Case, Row, by_ship, gather, rows
-from aisfuel.verification.reconcile.checks import against_ais
+from aisfuel.verification.reconcile.checks import against_ais, earlier_years, omissions
 from aisfuel.verification.reconcile.checks.bunkers import check_bunkers
 from aisfuel.verification.reconcile.checks.logbook import (
     Logbook,
@@ -31,18 +32,21 @@ from aisfuel.verification.reconcile.checks.refiling import Refilings
 from aisfuel.verification.reconcile.checks.within_report import check_report
 from aisfuel.verification.reconcile.cii import rating as cii
 from aisfuel.verification.reconcile.evidence import Evidence, Reconciled
+from aisfuel.verification.reconcile.expected.auto import expect_auto, model_columns
 from aisfuel.verification.reconcile.expected.expectation import (
     Expectation,
     allow_for_unseen,
     expect,
+    low_with_gaps_t,
     model_notes,
 )
 from aisfuel.verification.reconcile.expected.ship_years import (
-    calibrate_fleet,
-    peer_columns,
+    ShipEstimate,
+    estimate_fleet,
+    own_figures_year,
     ship_year,
-    with_peers,
 )
+from aisfuel.verification.reconcile.expected.strength import Strength, strength
 from aisfuel.verification.reconcile.judgement import (
     by_importance,
     check_coverage,
@@ -76,7 +80,9 @@ class ShipComparison:
     account: Account = field(default_factory=Account)
     ship_year: Row | None = None
     compared_year: Row | None = None
-    calibration: Row | None = None
+    own_figures_year: Row | None = None
+    estimate: ShipEstimate = field(default_factory=ShipEstimate)
+    strength: Strength = field(default_factory=Strength)
     lines: Sequence[Line] = ()
     columns: dict[str, Any] = field(default_factory=dict)
 
@@ -104,7 +110,7 @@ def reconcile(evidence: Evidence, settings: Settings) -> Reconciled:
         _run_checks(ship, supporting, settings)
     ship_years = _table([ship.ship_year for ship in ships], SHIP_YEARS)
     if settings.run.method == "auto":
-        _calibrate(ships, ship_years, evidence, settings)
+        _apply_auto(ships, ship_years, evidence, settings)
     kept = _kept_shares(evidence.screening)
     refilings = Refilings(evidence)
     verdicts = [
@@ -119,8 +125,13 @@ def reconcile(evidence: Evidence, settings: Settings) -> Reconciled:
     peers = [
         {"imo": ship.case.imo, "nearness": number} | peer
         for ship in ships
-        if ship.calibration and ship.calibration["calibrated"]
-        for number, peer in enumerate(ship.calibration["nearest"], start=1)
+        if ship.estimate.by_ais
+        for number, peer in enumerate(ship.estimate.by_ais["nearest"], start=1)
+    ]
+    earlier = [
+        row
+        for ship in ships
+        for row in earlier_years.year_rows(ship.case, ship.estimate.earlier_years)
     ]
     return Reconciled(
         verdicts=_table(ranking.ranked(verdicts), VERDICTS),
@@ -129,6 +140,7 @@ def reconcile(evidence: Evidence, settings: Settings) -> Reconciled:
         reconciliation=_table(reconciliation, RECONCILIATION),
         peers=_table(peers, PEERS),
         ship_years=ship_years,
+        earlier_years=_table(earlier, EARLIER_YEARS),
         problems=list(_problems(evidence)),
     )
 
@@ -152,7 +164,7 @@ def _problems(evidence: Evidence) -> Iterator[Problem]:
     if evidence.mrv is not None and evidence.year not in (years := set(evidence.mrv["year"])):
         yield Problem(
             "mrv_other_year",
-            f"The EU MRV ships cover {', '.join(map(str, sorted(years)))}, so no report was "
+            f"The EU MRV files cover {', '.join(map(str, sorted(years)))}, so no report was "
             f"checked against them. Add EMSA's workbook for {evidence.year}.",
         )
 
@@ -177,36 +189,58 @@ def _run_checks(ship: ShipComparison, supporting: SupportingEvidence, settings: 
             ship.findings += against_ais.check_distance(case, rules)
             ship.findings += against_ais.check_hours(case, rules)
             ship.findings += against_ais.check_register_speed(case, rules)
-            ship.ship_year = ship.compared_year = ship_year(case, ship.findings, rules)
+            ship.ship_year = ship.compared_year = ship_year(case, ship.findings, settings)
         if ship.compared is not case:
-            ship.compared_year = ship_year(ship.compared, ship.findings, rules)
+            ship.compared_year = ship_year(ship.compared, ship.findings, settings)
+        ship.own_figures_year = own_figures_year(case, settings)
+        # After `ship_year`, since the part of the year that is reported still makes a good peer.
+        ship.findings += omissions.check_unreported(case)
         ship.account = split_fuel_by_consumer(ship.compared, rules)
         ship.expected, notes = expect(ship.compared, ship.account, settings)
         ship.findings += notes
 
 
-def _calibrate(
+def _apply_auto(
     ships: Sequence[ShipComparison],
     ship_years: pd.DataFrame,
     evidence: Evidence,
     settings: Settings,
 ) -> None:
-    targets = _table([ship.compared_year for ship in ships], SHIP_YEARS)
-    results: Mapping[int, Row] | Exception
+    """Replace each ship's estimate by physics with that of the reference fleet and the peers."""
+    by_ais = [ship.compared_year for ship in ships if ship.compared_year]
+    by_own_figures = [ship.own_figures_year for ship in ships if ship.own_figures_year]
+    results: Mapping[int, ShipEstimate] | Exception
     try:
-        results = calibrate_fleet(targets, ship_years, evidence, settings)
+        results = estimate_fleet(by_ais, by_own_figures, ship_years, evidence, settings)
     except Exception as error:  # each ship is told, and keeps its estimate by physics
         results = error
     for ship in ships:
-        if ship.expected.fuel_t >= 0:
-            with ship.guard("the calibration on peers"):
-                if isinstance(results, Exception):
-                    raise results.with_traceback(None)
-                ship.calibration = results[ship.case.imo]
-                ship.expected, notes = with_peers(
-                    ship.compared, ship.expected, ship.calibration, settings.verdict
+        if not (ship.compared_year or ship.own_figures_year):
+            continue
+        with ship.guard("the reference fleet and the peers"):
+            if isinstance(results, Exception):
+                raise results.with_traceback(None)
+            ship.estimate = results[ship.case.imo]
+            if row := ship.estimate.by_ais:
+                ship.expected, notes = expect_auto(
+                    ship.compared, ship.expected, row, settings.verdict
                 )
                 ship.findings += notes
+                ship.columns |= model_columns(row)
+            if own := ship.estimate.by_own_figures:
+                ship.findings += omissions.check_own_figures(ship.case, own)
+
+
+def _check_earlier_years(ship: ShipComparison, settings: VerdictSettings) -> None:
+    compared, now, years = ship.compared, ship.estimate.by_ais, ship.estimate.earlier_years
+    if not (now and years):
+        return
+    ends = {end: now[f"history_{end}"] for end in ("fuel_t", "low_t", "high_t")}
+    history = allow_for_unseen(compared, ship.account, replace(ship.expected, **ends), settings)
+    ship.columns |= {f"history_{end}": getattr(history, end) for end in ends}
+    ship.findings += earlier_years.check_history(compared, history, years)
+    ship.findings += earlier_years.check_trend(compared, now, years)
+    ship.findings += earlier_years.check_engine(compared, now, years, settings)
 
 
 def _verdict_row(
@@ -214,23 +248,29 @@ def _verdict_row(
 ) -> dict[str, Any]:
     """Judge the fuel, and give the ship's row of the verdicts."""
     case, compared, account, expected = ship.case, ship.compared, ship.account, ship.expected
+    with ship.guard("the comparison with earlier years"):
+        _check_earlier_years(ship, settings)
     with ship.guard("the comparison of the fuel"):
         expected = allow_for_unseen(compared, account, ship.expected, settings)
         ship.findings += against_ais.check_fuel(compared, account, expected)
         ship.findings += refilings.check(case, compared, expected, settings)
         ship.findings += check_coverage(case, settings)
         if case.seen:
-            calibrated = bool(ship.calibration and ship.calibration["calibrated"])
-            ship.findings += model_notes(case, expected.method, settings, calibrated=calibrated)
+            ship.findings += model_notes(case, expected.method, settings)
+        if known(expected.fuel_t):
+            with_gaps_t = low_with_gaps_t(compared, ship.expected, settings)
+            ship.strength = strength(compared, ship.expected, with_gaps_t, expected.low_t)
+            if compared is case:
+                ship.findings += omissions.check_missing_voyages(case, expected, settings)
         ship.lines = lines(compared, account)
-        ship.columns |= figures(case, compared, account, expected) | peer_columns(ship.calibration)
+        ship.columns |= figures(case, compared, account, expected)
         ship.columns["priority"] = ranking.priority(compared, expected, ship.findings, settings)
     with ship.guard("the CO2 and CII"):
         carbon, notes = cii.carbon(case, compared, ship.expected, settings)
         ship.columns |= carbon
         ship.findings += notes
     ship.findings = by_importance(without_unsafe_reviews(ship.findings))
-    verdict, summary = judge(case, compared, expected, ship.findings, settings)
+    verdict, summary = judge(case, compared, expected, ship.strength, ship.findings, settings)
     return ship.columns | {
         "imo": case.imo,
         "name": case.ship["name"],
@@ -239,6 +279,7 @@ def _verdict_row(
         "summary": summary,
         "method": expected.method,
         "basis": expected.basis,
+        "detectable_percent": ship.strength.detectable_percent,
     }
 
 

@@ -1,4 +1,4 @@
-"""`aisfuel backtest`: the accuracy of the expected fuel on ship-years whose fuel is known."""
+"""`aisfuel backtest`: the expected fuel of ship-years, and its accuracy where the fuel is known."""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -11,7 +11,7 @@ from aisfuel.flows.cli.output import print_rows
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="ship-years, as in `ship_years`")
     parser.add_argument(
-        "--fit", type=Path, metavar="FILE", help="take the peers from this file instead"
+        "--fit", type=Path, metavar="FILE", help="take peers and earlier years from this file"
     )
     parser.add_argument(
         "--out", type=Path, metavar="FILE.csv", help="write the rows with their expected fuel"

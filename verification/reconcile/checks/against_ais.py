@@ -1,4 +1,7 @@
-"""Checks of a report's fuel, distance and hours against what AIS saw."""
+"""Checks of a report's fuel, distance and hours against what AIS saw.
+
+Letters quote these findings, so none gives the limits within which a report would pass.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -34,25 +37,25 @@ def check_fuel(case: Case, account: Account, expected: Expectation) -> Iterator[
     below = reported_t < expected.low_t - slack_t
     if not (below or reported_t > expected.high_t + slack_t):
         return
-    span = f"the range is {tonnes(expected.low_t)} to {tonnes(expected.high_t)}"
     if expected.method == "cube":
         cube_t = case.activity["cube_fuel_t"]
         message = (
             f"The main engine's reported fuel, {tonnes(account.main_t)}, is "
             f"{departure(account.main_t, cube_t)} the cube law's {tonnes(cube_t)}. "
-            f"The whole ship reports {tonnes(reported_t)}; {span}."
+            f"The whole ship reports {tonnes(reported_t)}."
         )
     else:
         message = (
             f"The reported fuel, {tonnes(reported_t)}, is {departure(reported_t, expected.fuel_t)} "
-            f"the expected {tonnes(expected.fuel_t)}; {span}."
+            f"the expected {tonnes(expected.fuel_t)}."
         )
     code = "fuel_below_range" if below else "fuel_above_range"
     yield case.finding(code, "review", message, ASK_FOR_FUEL)
     # Where the miles are as far out as the fuel, the cause is no slip in the fuel.
     miles = ratio(case.reported("distance_nm"), max(case.activity["distance_nm"], 1))
     if not (miles > _OTHER_VOYAGES or 0 < miles < 1 / _OTHER_VOYAGES):
-        yield from _unit_slip(case, "fuel", reported_t, imo4_t(case), _FUEL_SLIPS, within=1.6)
+        seen_t = imo4_t(case) if expected.rests_on == "physics" else expected.fuel_t
+        yield from _unit_slip(case, "fuel", reported_t, seen_t, _FUEL_SLIPS, within=1.6)
 
 
 def full_speed_kn(case: Case, settings: VerdictSettings) -> float:
@@ -90,17 +93,30 @@ def distance_limits_nm(
     )
 
 
+def distance_limits(case: Case, settings: VerdictSettings, tolerance: float) -> tuple[float, float]:
+    activity = case.activity
+    return distance_limits_nm(
+        activity, activity, full_speed_kn(case, settings), tolerance, settings
+    )
+
+
 def check_distance(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
     activity, reported_nm = case.activity, case.reported("distance_nm")
-    limits = distance_limits_nm(
-        activity, activity, full_speed_kn(case, settings), settings.distance_tolerance, settings
-    )
+    limits = distance_limits(case, settings, settings.distance_tolerance)
     if how := _outside(reported_nm, activity["distance_nm"], limits, "nm"):
         code = "distance_below_ais" if reported_nm < limits[0] else "distance_above_ais"
         yield case.finding(code, "review", f"The reported distance, {how}.", ASK_FOR_TRACK)
         yield from _unit_slip(
             case, "distance", reported_nm, activity["distance_nm"], _DISTANCE_SLIPS, within=1.07
         )
+    elif reported_nm > distance_limits(case, settings, settings.materiality)[1]:
+        message = (
+            f"The reported distance, {amount(reported_nm, 'nm')}, is "
+            f"{departure(reported_nm, activity['distance_nm'])} the "
+            f"{amount(activity['distance_nm'], 'nm')} by AIS, more than its gaps explain. Extra "
+            "miles improve the CII; they do not raise the expected fuel."
+        )
+        yield case.finding("distance_high", "note", message, ASK_FOR_TRACK)
 
 
 def hours_limits(case: Case, settings: VerdictSettings) -> tuple[float, float]:
@@ -134,8 +150,7 @@ def _outside(reported: float, seen: float, limits: tuple[float, float], unit: st
         return None
     return (
         f"{amount(reported, unit)}, is {departure(reported, seen, unit)} the "
-        f"{amount(seen, unit)} by AIS; "
-        f"{amount(max(low, 0), unit)} to {amount(high, unit)} would fit"
+        f"{amount(seen, unit)} by AIS"
     )
 
 

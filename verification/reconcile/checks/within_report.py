@@ -76,6 +76,16 @@ def year_span(year: int) -> tuple[datetime, datetime]:
     return datetime(year, 1, 1, tzinfo=UTC), datetime(year + 1, 1, 1, tzinfo=UTC)
 
 
+def flag_span(case: Case) -> tuple[datetime, datetime] | None:
+    """The part of the year in which the ship was under this flag, if any."""
+    start, end = year_span(case.year)
+    if first := case.ship["flag_from"]:
+        start = max(start, first.replace(tzinfo=UTC))
+    if last := case.ship["flag_to"]:
+        end = min(end, last.replace(tzinfo=UTC) + timedelta(days=1))
+    return (start, end) if start < end else None
+
+
 def _periods(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
     slack = timedelta(hours=settings.period_slack_hours)
     for repeat in case.repeats:
@@ -95,8 +105,8 @@ def _periods(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
             message = f"No report covers {days(latest['end_time'], report['start_time'])}."
             yield case.finding("period_missing", "note", message, "The report for those days.")
         latest = max(latest, report, key=lambda row: row["end_time"])
-    year_start, year_end = year_span(case.year)
-    if first["start_time"] > year_start + slack or latest["end_time"] < year_end - slack:
+    due = flag_span(case)
+    if due and (first["start_time"] > due[0] + slack or latest["end_time"] < due[1] - slack):
         message = f"The report covers only {days(first['start_time'], latest['end_time'])}."
         ask = "The date of the delivery, or of the change of flag or company, that explains it."
         yield case.finding("part_year", "note", message, ask)

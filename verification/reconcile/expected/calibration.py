@@ -1,19 +1,16 @@
-"""Expected fuel and its range for ship-years, from the reports of other ships."""
+"""Expected fuel and its range for ship-years: the baseline, moved by other ships' reports."""
 
 import math
 import zlib
 from collections.abc import Hashable, Iterator
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.verdict import VerdictSettings
-from aisfuel.verification.reconcile.expected.features import describe, steps
-from aisfuel.verification.reconcile.expected.model import Fleet, Index
-from aisfuel.verification.reconcile.expected.particulars import PARTICULARS
+from aisfuel.verification.reconcile.expected.features import steps, with_features
+from aisfuel.verification.reconcile.expected.model import Fleet, Index, normal_reach
 
 FOLDS = 10
 _ONE_BY_ONE = 60  # up to this many ships, each is a fold of its own
@@ -21,62 +18,51 @@ _LARGEST_POOL, _SPLIT_POOL = 1500, 1000  # a fit costs the cube of its rows
 _TARGETS_AT_ONCE = 1500
 _CREDIBLE_RATIO = (0.25, 4.0)
 _NEAREST = 5
-_USUAL_HOTEL_SHARE = 0.25  # up to this, the published spread allows for auxiliaries and boilers
 _RESULTS = ("log_ratio", "half_width", "peer_count", "peers_of_type", "fleet_offset")
 
 
-def calibrate(targets: pd.DataFrame, peers: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """`targets`, mended and with the columns below. Both are tables of `PEER_YEARS`.
+def calibrate(targets: pd.DataFrame, peers: pd.DataFrame, rules: VerdictSettings) -> pd.DataFrame:
+    """`targets`, with the columns below. Both frames are rows of `baseline`.
 
-    `physics_t`; `expected_fuel_t`, `expected_low_t` and `expected_high_t`, by physics where
-    `calibrated` is false; `peer_count`, `peers_of_type` and `fleet_offset`; and `nearest`, a
-    list of rows of `PEERS`. The targets' reported fuel is not read, and no row of `peers` that
-    has a target's `ship_id` has any say in that target's figures.
+    `expected_fuel_t`, `expected_low_t`, `expected_high_t` and `expected_basis`; `half_width`, the
+    range in logs; `peer_count`, `peers_of_type` and `fleet_offset`; and `nearest`, a list of rows
+    of `PEERS`. The targets' reported fuel is not read, and no row of `peers` that has a target's
+    `ship_id` has any say in that target's figures.
     """
-    rules = settings.verdict
-    targets, peers = (rows.fillna({"ship_type": ""}) for rows in (targets, peers))
-    peers = peers.sort_values(["ship_id", "year", "distance_nm", "reported_fuel_t"])
-    judged = describe(targets.reset_index(drop=True), peers, settings)
-    results = pd.DataFrame(np.nan, judged.index, list(_RESULTS))
+    results = pd.DataFrame(np.nan, targets.index, list(_RESULTS))
     nearest: dict[int, list[dict[Hashable, Any]]] = {}
-    if len(peers):
-        known = describe(peers.reset_index(drop=True), peers, settings)
-        for pool, group in _pools(_sailed(known, rules), _sailed(judged, rules)):
-            for rows, figures, names in _predict(pool, group, rules):
-                results.loc[rows] = figures
-                nearest.update(zip(rows, names, strict=False))
-    calibrated = results["log_ratio"].notna()
-    fuel_t = judged["physics_t"] * np.exp(results["log_ratio"].fillna(0))
-    reach = np.exp(results["half_width"])
-    low, high = physics_range(judged, rules)
-    return judged.assign(
-        **results[["peer_count", "peers_of_type", "fleet_offset"]],
-        calibrated=calibrated,
+    known, judged = (with_features(rows[sailed(rows, rules)]) for rows in (peers, targets))
+    for pool, group in _pools(known, judged):
+        for rows, figures, names in _predict(pool, group, rules):
+            results.loc[rows] = figures
+            nearest.update(zip(rows, names, strict=True))
+    counts = results[["peer_count", "peers_of_type"]].fillna(0)
+    by_peers = (counts >= [rules.min_peers, rules.min_peers_of_type]).all(axis=1)
+    basis = pd.Series("physics", targets.index).mask(targets["reference_t"] > 0, "reference_fleet")
+    fuel_t = targets["baseline_t"] * np.exp(results["log_ratio"].fillna(0))
+    half_width = results["half_width"].fillna(normal_reach(rules.range_probability) * targets["sd"])
+    return targets.assign(
+        **counts,
+        fleet_offset=results["fleet_offset"],
+        half_width=half_width,
+        expected_basis=basis.mask(by_peers, "peers").where(fuel_t.notna()),
         expected_fuel_t=fuel_t,
-        expected_low_t=fuel_t * np.minimum(1 / reach, 1 - rules.materiality).where(calibrated, low),
-        expected_high_t=fuel_t * np.maximum(reach, 1 + rules.materiality).where(calibrated, high),
-        nearest=pd.Series([nearest.get(row, []) for row in judged.index], dtype=object),
-    ).set_axis(targets.index)
-
-
-def physics_range(ship: Any, rules: VerdictSettings) -> tuple[Any, Any]:
-    """The ends of the range without peers, as multiples of the estimate. For a row or a frame."""
-    hotel_share = ship["aux_boiler_fuel_t"] / np.maximum(ship["physics_t"], 1e-9)
-    doubt = np.sqrt(
-        rules.assumed_margin**2 * ship["assumed"]
-        + rules.unvalidated_margin**2 * np.isin(ship["ship_type"], rules.unvalidated_types)
-        + (rules.hotel_margin * np.maximum(hotel_share - _USUAL_HOTEL_SHARE, 0)) ** 2
-    )
-    filled = rules.filled_margin * ship["filled_share"]
-    return (
-        (1 - filled) * np.exp(-np.hypot(math.log(rules.physics_ratio_low), doubt)),
-        (1 + filled) * np.exp(np.hypot(math.log(rules.physics_ratio_high), doubt)),
+        expected_low_t=fuel_t * np.minimum(np.exp(-half_width), 1 - rules.materiality),
+        expected_high_t=fuel_t * np.maximum(np.exp(half_width), 1 + rules.materiality),
+        nearest=pd.Series([nearest.get(row, []) for row in targets.index], dtype=object),
     )
 
 
-def _sailed(rows: pd.DataFrame, rules: VerdictSettings) -> pd.DataFrame:
-    enough = rows["sea_hours"] >= rules.peer_min_sea_hours
-    return rows[enough & (rows["physics_t"] > 0) & (rows["physics_t"] < np.inf)]
+def sailed(rows: pd.DataFrame, rules: VerdictSettings) -> "pd.Series[bool]":
+    """Which rows of `baseline` have an estimate, and enough time at sea to compare."""
+    estimated = rows["baseline_t"].between(0, np.inf, inclusive="neither")
+    return estimated & (rows["sea_hours"] >= rules.peer_min_sea_hours)
+
+
+def credible(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Which rows of `baseline` have a report to learn from."""
+    ratio = rows["reported_fuel_t"] / rows["baseline_t"]
+    return rows["usable_as_peer"].fillna(True).astype(bool) & ratio.between(*_CREDIBLE_RATIO)
 
 
 def _pools(
@@ -104,58 +90,45 @@ def _predict(
     pool: pd.DataFrame, targets: pd.DataFrame, rules: VerdictSettings
 ) -> Iterator[tuple[Index, Any, list[list[dict[Hashable, Any]]]]]:
     """For each fold: its targets' labels, their `_RESULTS`, and their nearest peers."""
-    fleet, places = _fleet(pool, targets, rules)
-    ratio = (pool["reported_fuel_t"] / pool["physics_t"]).to_numpy()
-    usable = pool["usable_as_peer"].fillna(True).to_numpy(bool)
-    usable = usable & (ratio > _CREDIBLE_RATIO[0]) & (ratio < _CREDIBLE_RATIO[1])
-    cards = pool[["ship_id", "name", "year", "dwt"]].assign(ratio=ratio)
+    fleet, places = _fleet(pool, targets)
+    usable = credible(pool).to_numpy()
+    ratio = pool["reported_fuel_t"].to_numpy() / pool["baseline_t"].to_numpy()
+    to_physics = (pool["reported_fuel_t"] / pool["physics_t"]).to_numpy()
+    cards = pool[["ship_id", "name", "year", "dwt"]].assign(ratio=to_physics)
     records = cards.rename(columns={"ship_id": "id"}).add_prefix("peer_").to_dict("records")
     fold_of = _folds(set(pool["ship_id"]))
     pool_folds = np.array([fold_of[ship] for ship in pool["ship_id"]])
     target_folds = np.array([fold_of.get(ship, -1) for ship in targets["ship_id"]])
     for fold in np.unique(target_folds):
         peers, rows = np.flatnonzero(usable & (pool_folds != fold)), places[target_folds == fold]
-        _, firsts = np.unique(fleet.ships[peers], return_index=True)
-        of_type = np.bincount(fleet.types[peers[firsts]], minlength=fleet.types.max() + 1)
-        figures = np.full((len(rows), len(_RESULTS)), np.nan)
-        figures[:, 2], figures[:, 3] = len(firsts), of_type[fleet.types[rows]]
-        names = []
-        if len(firsts) >= rules.min_peers:
-            served = figures[:, 3] >= rules.min_peers_of_type
-            prediction = fleet.predict(peers, np.log(ratio[peers]), rows, rules.range_probability)
-            figures[served, :2] = np.column_stack(prediction)[served]
-            figures[:, 4] = np.median(ratio[peers]) - 1
-            names = [[records[peer] for peer in _nearest(fleet, row, peers)] for row in rows]
-        yield targets.index.to_numpy()[target_folds == fold], figures, names
+        if not len(peers):
+            continue
+        prediction = fleet.predict(peers, np.log(ratio[peers]), rows, rules.range_probability)
+        of_type = fleet.count_by_type(peers)
+        offset = pd.Series(to_physics[peers]).median() - 1
+        figures = np.broadcast_arrays(
+            *prediction, of_type.sum(), of_type[fleet.types[rows]], offset
+        )
+        names = [[records[peer] for peer in _nearest(fleet, row, peers)] for row in rows]
+        yield targets.index.to_numpy()[target_folds == fold], np.column_stack(figures), names
 
 
-def _fleet(
-    pool: pd.DataFrame, targets: pd.DataFrame, rules: VerdictSettings
-) -> tuple[Fleet, Index]:
+def _fleet(pool: pd.DataFrame, targets: pd.DataFrame) -> tuple[Fleet, Index]:
     """The pool's rows and then the targets that are not among them; and where each target is."""
     both = pd.concat([pool, targets], ignore_index=True)
-    key = ["ship_id", "year", "ship_type", *PARTICULARS, "physics_t", "filled_share"]
-    key += ["assumed", "unknowns"]
+    key = ["ship_id", "year", "ship_type", "baseline_t", "sd"]
     same = both.groupby([*key, *both.filter(like="x_")], dropna=False, sort=False).ngroup()
     kept = (both.index < len(pool)) | ~same.duplicated()
     rows = both[kept]
     place_of = dict(zip(same[kept], range(len(rows)), strict=True))
-    # The margins are ends of a 90% range.
-    margins = (rules.filled_margin * rows["filled_share"]) ** 2
-    margins += rules.assumed_margin**2 * (rows["assumed"] + rows["unknowns"])
+    # A ship that the reference fleet does not cover errs in other ways than the rest of its type.
+    kinds = rows["ship_type"] + rows["reference_t"].isna().astype(str)
     ships, types, years = (
-        pd.factorize(rows[name], use_na_sentinel=False)[0]
-        for name in ("ship_id", "ship_type", "year")
+        pd.factorize(values, use_na_sentinel=False)[0]
+        for values in (rows["ship_id"], kinds, rows["year"])
     )
-    fleet = Fleet.of(
-        steps(rows, pool).to_numpy(),
-        ships,
-        types,
-        years,
-        sea_hours=rows["sea_hours"].to_numpy(),
-        doubt=margins.to_numpy() / NormalDist().inv_cdf(0.95) ** 2,
-        usual_sea_hours=pool["sea_hours"].median(),
-    )
+    sd, model_sd = rows[["sd", "model_sd"]].to_numpy().T
+    fleet = Fleet.of(steps(rows, pool).to_numpy(), ships, types, years, sd, model_sd)
     return fleet, np.array([place_of[group] for group in same[len(pool) :]])
 
 
@@ -166,7 +139,7 @@ def _folds(ships: set[str]) -> dict[str, int]:
 
 
 def _nearest(fleet: Fleet, row: int, peers: Index) -> list[int]:
-    """The likest year of each of the likest ships of the row's type."""
+    """The most similar year of each of the most similar ships of the row's type."""
     likeness = fleet.likeness[row, peers]
     found: dict[int, int] = {}
     for place in np.argsort(-likeness, kind="stable"):

@@ -8,13 +8,15 @@ from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.verification.figures import amount, known, or_zero, ratio, tonnes
+from aisfuel.verification.fuel.in_service import main_engine_t, other_consumers
 from aisfuel.verification.reconcile.account import Account, split_fuel_by_consumer
-from aisfuel.verification.reconcile.case import Case
-from aisfuel.verification.reconcile.expected.calibration import physics_range
+from aisfuel.verification.reconcile.case import Case, Row
+from aisfuel.verification.reconcile.expected.physics import physics_range
 
 # Fourth IMO GHG Study: the efficiencies by which it allows for fouling and for weather.
 FOULING_EFFICIENCY = 0.917
 WEATHER_EFFICIENCY = 0.867
+_FULL_OVER_USUAL_POWER = 3.0  # for a ship whose engine is not known
 
 _MODELS = {
     "imo4": "IMO4",
@@ -34,6 +36,12 @@ class Expectation:
     fuel_t: float = math.nan
     low_t: float = math.nan
     high_t: float = math.nan
+    rests_on: str = "physics"
+    """One of `EXPECTED_BASES`."""
+    hotel_t: float = math.nan
+    """Auxiliaries and boilers, where they are not IMO4's."""
+    usual_engine_low_t: float = math.nan
+    """Where the register's engine is unusually frugal: the lower end with a usual one."""
 
 
 def aux_boiler_t(case: Case) -> float:
@@ -66,8 +74,18 @@ def weather_t(case: Case, settings: VerdictSettings) -> float:
     return iso_t(case) if share > 0 and share >= settings.min_weather_share else math.nan
 
 
+def in_service_t(
+    case: Case, sums: Row, weather: float = 1.0, cargo_t: float | None = None
+) -> float:
+    """The physics of `auto` for the whole ship, over any `sums` of its track."""
+    if not case.ship["estimable"]:
+        return math.nan
+    ship = {**case.ship, "main_fuel": case.main_fuel, "aux_fuel": case.aux_fuel}
+    return main_engine_t(ship, sums) * weather + other_consumers(ship, sums, cargo_t).total_t
+
+
 def expect(case: Case, account: Account, settings: Settings) -> tuple[Expectation, list[Finding]]:
-    """The expectation by the run's method, before peers and before `allow_for_unseen`."""
+    """The expectation by the run's method, before `expect_auto` and `allow_for_unseen`."""
     method = settings.run.method
     if not case.seen:
         return Expectation(method, "No estimate: there is no usable AIS track."), []
@@ -76,8 +94,7 @@ def expect(case: Case, account: Account, settings: Settings) -> tuple[Expectatio
     if method == "cube":
         return _by_cube_law(case, account, settings.verdict), []
     if method == "auto":
-        model = "iso15016" if known(weather_t(case, settings.verdict)) else "imo4"
-        return replace(_by_physics(case, model, settings.verdict), method=method), []
+        return replace(_by_physics(case, "imo4", settings.verdict), method=method), []
     if known((expectation := _by_physics(case, method, settings.verdict)).fuel_t):
         return expectation, []
     message = f"There is no estimate by {_MODELS[method]}, so the verdict rests on IMO4."
@@ -87,7 +104,10 @@ def expect(case: Case, account: Account, settings: Settings) -> tuple[Expectatio
 
 def filled_share(case: Case) -> float:
     """Share of the main engine's work that was inferred across gaps."""
-    return or_zero(ratio(case.activity["filled_cube_hours"], case.activity["cube_hours"]))
+    activity = case.activity
+    of_work = ratio(activity["filled_cube_hours"], activity["cube_hours"])
+    of_miles = ratio(activity["filled_distance_nm"], activity["distance_nm"])
+    return of_work if known(of_work) else or_zero(of_miles)
 
 
 def _by_cube_law(case: Case, account: Account, settings: VerdictSettings) -> Expectation:
@@ -143,14 +163,12 @@ def _by_physics(case: Case, model: str, settings: VerdictSettings) -> Expectatio
     if (ship_type := case.ship["ship_type"] or "") in settings.unvalidated_types:
         basis += ", widened for a type on which IMO4 is poor or untested"
     doubts = {"filled_share": filled_share(case), "assumed": len(case.assumed)}
-    fuels = {"aux_boiler_fuel_t": aux_boiler_t(case), "physics_t": fuel_t}
+    fuels = {"hotel_t": aux_boiler_t(case), "physics_t": fuel_t}
     low, high = physics_range(doubts | fuels | {"ship_type": ship_type}, settings)
     return Expectation(model, f"{basis}.", fuel_t, fuel_t, fuel_t * low, fuel_t * high)
 
 
-def model_notes(
-    case: Case, method: str, settings: VerdictSettings, *, calibrated: bool
-) -> Iterator[Finding]:
+def model_notes(case: Case, method: str, settings: VerdictSettings) -> Iterator[Finding]:
     """How far the estimates by ISO 15016 and by the learned curves can be trusted.
 
     Nearly every ship in ballast is outside a formula's range, so that is a note only where the
@@ -172,8 +190,7 @@ def model_notes(
             "`iso_fuel_t` takes the rest as calm."
         )
         yield case.finding("iso_weather_share", "note", message)
-    stands_in = method == "auto" and not calibrated and known(weather_t(case, settings))
-    if (method.startswith("iso") or stands_in) and (hours := part("iso_out_of_range_hours")):
+    if method.startswith("iso") and (hours := part("iso_out_of_range_hours")):
         ranges = f" ({case.formula_ranges})" if case.formula_ranges else ""
         message = (
             f"For {hours}, the ship was outside the range of a formula of ISO 15016{ranges}. "
@@ -195,6 +212,15 @@ def most_t_per_hour(case: Case) -> float:
     return float(ship["full_power_t_per_hour"] + aux_t_per_hour + ship["boiler_max_t_per_hour"])
 
 
+def low_with_gaps_t(case: Case, expectation: Expectation, settings: VerdictSettings) -> float:
+    """The more of the track is filled, the less AIS knows of the speed that fills it."""
+    share = filled_share(case)
+    main_share = ratio(case.activity["imo4_main_fuel_t"], imo4_t(case))
+    if not known(main_share):
+        main_share = max(1 - or_zero(ratio(expectation.hotel_t, expectation.fuel_t)), 0)
+    return expectation.low_t * (1 - main_share * share * max(share - settings.filled_margin, 0))
+
+
 def allow_for_unseen(
     case: Case, account: Account, expectation: Expectation, settings: VerdictSettings
 ) -> Expectation:
@@ -203,36 +229,41 @@ def allow_for_unseen(
         return expectation
     activity = case.activity
     low_t, high_t, basis = expectation.low_t, expectation.high_t, expectation.basis
+    usual_t_per_hour, top_t_per_hour = _sailing_t_per_hour(case, expectation)
     if activity["filled_hours"] > 0:
-        # The more of the track is filled, the less AIS knows of the speed that fills it.
-        share = filled_share(case)
-        main_share = or_zero(ratio(activity["imo4_main_fuel_t"], imo4_t(case)))
-        low_t *= 1 - main_share * share * max(share - settings.filled_margin, 0)
-        high_t += _sailing_through_gaps_t(case)
-        basis += f" It allows for {amount(activity['filled_hours'], 'h')} of filled gaps."
+        low_t = low_with_gaps_t(case, expectation, settings)
+        # The ship may have kept sailing where the filling has it wait.
+        high_t += or_zero(activity["filled_waiting_hours"]) * usual_t_per_hour
+        basis += f" It allows for {amount(activity['filled_hours'], 'h')} of filled gaps in AIS."
     if case.straddling_t:
         low_t, high_t = low_t - case.straddling_t, high_t + case.straddling_t
         basis += f" It allows for {tonnes(case.straddling_t)} logged across the ends of voyages."
     if _has_uncovered(case):
-        high_t += activity["uncovered_hours"] * most_t_per_hour(case)
+        high_t += activity["uncovered_hours"] * top_t_per_hour
         hours = amount(activity["uncovered_hours"], "h")
         basis += f" Its upper end allows for {hours} without AIS, at full power."
     # An idle ship may be laid up cold, on shore power, or working cargo with its own gear.
     idle_share = 1 - activity["moving_hours"] / activity["hours"] / settings.idle_sea_share
     if idle_share > 0:
-        idle_t = idle_share * aux_boiler_t(case)
+        hotel_t = expectation.hotel_t if known(expectation.hotel_t) else aux_boiler_t(case)
+        idle_t = idle_share * hotel_t
         by_cube_law = expectation.method == "cube" and known(account.total_t)
         low_t -= min(idle_t, account.assumed_t) if by_cube_law else idle_t
         high_t += idle_t
         basis += " The ship hardly sailed, so it allows for little or much fuel burnt in port."
-    return replace(expectation, low_t=max(low_t, 0.0), high_t=high_t, basis=basis)
+    low_t = max(low_t, 0.0)
+    usual_low_t = expectation.usual_engine_low_t - (expectation.low_t - low_t)
+    return replace(
+        expectation, low_t=low_t, high_t=high_t, basis=basis, usual_engine_low_t=usual_low_t
+    )
 
 
-def _sailing_through_gaps_t(case: Case) -> float:
-    """More fuel if the ship kept sailing, at its usual load, where the filling has it wait."""
+def _sailing_t_per_hour(case: Case, expectation: Expectation) -> tuple[float, float]:
+    """The main engine at the ship's usual load, and the whole ship at full power."""
     activity = case.activity
+    if not known(activity["cube_fuel_t"]):
+        usual = expectation.fuel_t / activity["sea_hours"]
+        return usual, _FULL_OVER_USUAL_POWER * usual
     load = ratio(activity["cube_hours"], activity["sea_hours"])
-    waiting_hours = or_zero(activity["filled_waiting_hours"])
-    margin = 1 / (WEATHER_EFFICIENCY * FOULING_EFFICIENCY)
-    load = min(load * margin, 1) if load > 0 else 1
-    return float(waiting_hours * load * case.ship["full_power_t_per_hour"])
+    load = min(load / (WEATHER_EFFICIENCY * FOULING_EFFICIENCY), 1) if load > 0 else 1
+    return load * case.ship["full_power_t_per_hour"], most_t_per_hour(case)

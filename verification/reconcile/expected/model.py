@@ -1,8 +1,8 @@
-"""A robust Gaussian process for log(reported / physics).
+"""A robust Gaussian process for log(reported / baseline), fitted on peers.
 
 Equations are those of Rasmussen and Williams, Gaussian Processes for Machine Learning (2006).
-The prior is centred on the physics, so that a few peers move an estimate little and leave its
-range wide, and a ship unlike all its peers gets a wide range however many they are.
+The prior is centred on the baseline, so one peer moves an estimate a little and many move it
+as far as they agree. A ship unlike all its peers keeps a wide range however many they are.
 """
 
 from dataclasses import dataclass
@@ -17,19 +17,19 @@ from aisfuel.verification.units import Floats
 
 Index = npt.NDArray[np.intp]
 
-# Prior standard deviations of log(reported / physics).
-_FLEET_SD = 0.2
-_TYPE_SD = 0.18
-_YEAR_SD = 0.03
-_SHIP_SD = 0.1
-_PRIOR_SHIPS = 6  # the prior scatter, and the fleet's, count for this many ships of a type
+# Prior standard deviations of log(reported / baseline), for a baseline as uncertain as the physics.
+_PHYSICS_SD = 0.25
+_FLEET_SD = 0.1
+_TYPE_SD = 0.13
+_YEAR_SD = 0.04
+_SCATTER = 0.6  # prior share of a row's variance that the linear fit leaves
+_PRIOR_SHIPS = 6  # the prior scatter, and the baseline's range, count for this many ships
 _TYPE_SLOPE_SHARE = 0.4  # of a feature's effect
 _EFFECT_SCALES = np.array([0.25, 0.5, 1, 1.5])  # the peers say which of these the effects have
 # Variances, as shares of the scatter about the linear fit, and their reach in steps.
 _SISTERS, _SISTER_REACH = 0.35, 3.0
 _TRADE, _TRADE_REACH = 0.45, 10.0
 _OWN = 0.7
-_SHORT_HOURS = 400.0  # at sea for this long, weather and cut-off errors double a ship's variance
 _OUTLIER_Z = 2.5
 _MAD_TO_SD = 1 / NormalDist().inv_cdf(0.75)
 
@@ -56,42 +56,34 @@ class Fleet:
     slopes: Floats
     """The same for the features."""
     likeness: Floats
-    """Covariance of sisters and of ships run alike, as a share of the scatter."""
-    noise: Floats
-    """Each row's own variance, as a share of the scatter."""
-    doubt: Floats
-    """Variance added by filled time and assumed particulars."""
+    """Correlation of sisters and of ships run alike."""
+    sd: Floats
+    """Each row's standard deviation about its baseline."""
 
     @classmethod
     def of(
-        cls,
-        steps: Floats,
-        ships: Index,
-        types: Index,
-        years: Index,
-        sea_hours: Floats,
-        doubt: Floats,
-        usual_sea_hours: float,
+        cls, steps: Floats, ships: Index, types: Index, years: Index, sd: Floats, model_sd: Floats
     ) -> "Fleet":
-        effects = steps * _EFFECTS
-        design = np.column_stack(
-            [effects, np.full(len(ships), _FLEET_SD), np.eye(types.max() + 1)[types] * _TYPE_SD]
-        )
+        loading = model_sd[:, None] / _PHYSICS_SD
+        effects = steps * _EFFECTS * loading
+        of_type = np.eye(types.max() + 1)[types]
+        design = np.column_stack([effects, _FLEET_SD * loading, _TYPE_SD * loading * of_type])
         same_type = types[:, None] == types
         levels = _FLEET_SD**2 + _TYPE_SD**2 * same_type + _YEAR_SD**2 * (years[:, None] == years)
         slopes = effects @ effects.T * (1 + _TYPE_SLOPE_SHARE**2 * same_type)
         likeness = _SISTERS * np.exp(-_city_block(steps[:, _DESIGN]) / _SISTER_REACH)
         likeness += _TRADE * np.exp(-_city_block(steps[:, _RUN_ALIKE]) / _TRADE_REACH)
-        noise = _OWN * (1 + _SHORT_HOURS / sea_hours) / (1 + _SHORT_HOURS / usual_sea_hours)
-        return cls(ships, types, design, levels, slopes, likeness * same_type, noise, doubt)
+        levels *= loading * loading.T
+        return cls(ships, types, design, levels, slopes, likeness * same_type, sd)
 
     def predict(
         self, peers: Index, log_ratio: Floats, targets: Index, probability: float
     ) -> Prediction:
-        """For `targets`, from the `log_ratio` of `peers`."""
+        """For `targets`, from the `log_ratio` of one or more `peers`."""
         scatter, weights, scale = self._weigh(peers, log_ratio)
-        covariance = self.levels + scale**2 * self.slopes + scatter * self.likeness
-        own = scatter * self.noise + self.doubt
+        sd = np.sqrt(scatter) * self.sd
+        covariance = self.levels + scale**2 * self.slopes + np.outer(sd, sd) * self.likeness
+        own = _OWN * sd**2
         loosened = own[peers] / weights
         inverse = _inverse(covariance[peers][:, peers] + np.diag(loosened))
         alpha = inverse @ log_ratio
@@ -99,18 +91,27 @@ class Fleet:
         z = residuals / np.sqrt(np.maximum(variances - loosened, 0) + own[peers])
         cross = covariance[np.ix_(targets, peers)]  # eq. 2.25 and 2.26
         explained = ((cross @ inverse) * cross).sum(axis=1)
-        sd = np.sqrt(covariance[targets, targets] - explained + own[targets])
         reach = _reach(z, probability) * self._type_factors(peers, z)[self.types[targets]]
-        return Prediction(cross @ alpha, reach * sd)
+        by_peers = reach * np.sqrt(covariance[targets, targets] - explained + own[targets])
+        # The baseline's range was measured on thousands of ships, and gives way only gradually.
+        by_baseline = normal_reach(probability) * self.sd[targets]
+        count = self.count_by_type(peers)[self.types[targets]]
+        half_width = (count * by_peers + _PRIOR_SHIPS * by_baseline) / (count + _PRIOR_SHIPS)
+        return Prediction(cross @ alpha, half_width)
+
+    def count_by_type(self, rows: Index) -> Index:
+        """How many ships of each type `rows` hold."""
+        _, firsts = np.unique(self.ships[rows], return_index=True)
+        return np.bincount(self.types[rows[firsts]], minlength=self.types.max() + 1)
 
     def _weigh(self, peers: Index, log_ratio: Floats) -> tuple[float, Floats, float]:
-        """From a robust linear fit: the variance about it, weights, and the effects' scale."""
-        x, spread = self.design[peers], self.noise[peers] + 1 - _OWN
+        """From a robust linear fit: the share of variance left, weights, and the effects' scale."""
+        x, spread = self.design[peers], self.sd[peers] ** 2
         count = len(peers)
         residuals = (log_ratio - np.median(log_ratio)) / np.sqrt(spread)
         for step in range(9):
             sd = _MAD_TO_SD * np.median(np.abs(residuals))
-            scatter = (count * sd**2 + _PRIOR_SHIPS * _SHIP_SD**2) / (count + _PRIOR_SHIPS)
+            scatter = (count * sd**2 + _PRIOR_SHIPS * _SCATTER) / (count + _PRIOR_SHIPS)
             z = residuals / np.sqrt(scatter)
             # Huber's weights find the fit; weights that fall to nothing then finish it.
             huber = 1 / np.maximum(np.abs(z) / 1.345, 1)
@@ -138,7 +139,7 @@ def _prior_precision(scale: float, columns: int) -> Floats:
 def _effect_scale(information: Floats, pull: Floats) -> float:
     """The mean of `_EFFECT_SCALES`, each weighted by its marginal likelihood (section 5.4.1).
 
-    Where the physics has the features right, a few peers then add little noise through them.
+    Where the baseline has the features right, a few peers then add little noise through them.
     """
     posteriors = information + np.array([_prior_precision(s, len(pull)) for s in _EFFECT_SCALES])
     fit = np.linalg.solve(posteriors, pull) @ pull
@@ -184,5 +185,10 @@ def _reach(z: Floats, probability: float) -> float:
     far = _OUTLIER_Z * _MAD_TO_SD * np.median(np.abs(z))
     honest = np.abs(np.concatenate([z[z >= -far], z[z > far]]))
     seen = np.quantile(honest, probability, method="weibull")
-    normal = NormalDist().inv_cdf((1 + probability) / 2)
+    normal = normal_reach(probability)
     return float((len(z) * seen + 3 * _PRIOR_SHIPS * normal) / (len(z) + 3 * _PRIOR_SHIPS))
+
+
+def normal_reach(probability: float) -> float:
+    """The |z| that holds `probability` of a normal distribution."""
+    return NormalDist().inv_cdf((1 + probability) / 2)

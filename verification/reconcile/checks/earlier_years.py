@@ -1,0 +1,93 @@
+"""Checks of a report against the same ship's earlier years."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.settings.verdict import VerdictSettings
+from aisfuel.verification.figures import ratio, tonnes
+from aisfuel.verification.reconcile.case import Case, Row
+from aisfuel.verification.reconcile.checks.against_ais import ASK_FOR_FUEL
+from aisfuel.verification.reconcile.expected.auto import ASK_FOR_PARTICULARS
+from aisfuel.verification.reconcile.expected.expectation import Expectation
+from aisfuel.verification.reconcile.words import departure
+
+_ASK_WHY = "The reason for the drop, with the date of any refit or new coating."
+_FALLS, _LEAST_FALL, _TOTAL_FALL = 3, 0.02, 0.12
+_ENGINE = {"main_engine_kw": ("engine power", "kW"), "service_speed_kn": ("full speed", "kn")}
+
+
+def check_history(case: Case, history: Expectation, years: Sequence[Row]) -> Iterator[Finding]:
+    """`history` is the range from the ship's earlier `years`, with unseen time allowed for."""
+    reported_t = case.reported_fuel_t
+    if reported_t < history.low_t or reported_t > history.high_t:
+        counted = ", ".join(dict.fromkeys(str(year["year"]) for year in years if year["weight"]))
+        message = (
+            f"The reported fuel, {tonnes(reported_t)}, is {departure(reported_t, history.fuel_t)} "
+            f"the {tonnes(history.fuel_t)} that the ship's own reports for {counted} predict for "
+            "this year's sailing."
+        )
+        if reported_t < history.low_t:
+            yield case.finding(
+                "fuel_below_history", "review", message, f"{_ASK_WHY} {ASK_FOR_FUEL}"
+            )
+        else:
+            message += (
+                " Fouling or heavier cargo would do that, and so would earlier understatement."
+            )
+            yield case.finding("fuel_above_history", "note", message)
+    if left_out := [str(year["year"]) for year in years if year["before_refit"]]:
+        message = (
+            f"The register has a refit, so the reports for {', '.join(dict.fromkeys(left_out))} "
+            "are not held against this one."
+        )
+        yield case.finding("history_before_refit", "note", message)
+
+
+def check_trend(case: Case, now: Row, years: Sequence[Row]) -> Iterator[Finding]:
+    """A small cut every year stays inside a range that follows the earlier years down."""
+    recent = [year for year in years if year["weight"]][-_FALLS:]
+    levels = [year["reported_fuel_t"] / year["baseline_t"] for year in recent]
+    levels.append(ratio(case.reported_fuel_t, now["baseline_t"]))
+    falling = all(later <= (1 - _LEAST_FALL) * level for level, later in pairwise(levels))
+    if len(recent) == _FALLS and falling and (fall := 1 - levels[-1] / levels[0]) >= _TOTAL_FALL:
+        message = (
+            f"For the same sailing, the ship's reported fuel has fallen in every report since "
+            f"{recent[0]['year']}, by {fall:.0%} in all."
+        )
+        yield case.finding("fuel_falls_yearly", "note", message, _ASK_WHY)
+
+
+def check_engine(
+    case: Case, now: Row, years: Sequence[Row], settings: VerdictSettings
+) -> Iterator[Finding]:
+    """A smaller engine or a higher speed in the register lowers every estimate by physics."""
+    # A row from a file of peers may give a service speed where the register has the full speed.
+    for last in [year for year in years if year["imo4_fuel_t"] > 0][-1:]:
+        power, speed = (ratio(now[name], last[name]) for name in _ENGINE)
+        if power / speed**3 < 1 - settings.materiality and not last["before_refit"]:
+            changes = [
+                f"{what} went from {last[name]:,.6g} to {now[name]:,.6g} {unit}"
+                for name, (what, unit) in _ENGINE.items()
+                if now[name] != last[name]
+            ]
+            message = (
+                f"Since {last['year']} the register's {' and its '.join(changes)}. That lowers the "
+                f"main engine's estimate by {1 - power / speed**3:.0%}."
+            )
+            yield case.finding("engine_changed", "note", message, ASK_FOR_PARTICULARS)
+
+
+def year_rows(case: Case, years: Sequence[Row]) -> list[Row]:
+    """Rows of `EARLIER_YEARS`."""
+    weights = sum(year["weight"] for year in years)
+    return [
+        {
+            "imo": case.imo,
+            "earlier_year": year["year"],
+            "expected_fuel_t": year["expected_t"],
+            "weight": year["weight"] and year["weight"] / weights,
+            **{name: year[name] for name in ("reported_fuel_t", "distance_nm", "before_refit")},
+        }
+        for year in years
+    ]
