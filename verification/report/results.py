@@ -123,9 +123,13 @@ def open_run(store: Path, run_id: str, threads: int = 0) -> Iterator[tuple[Conne
         row["settings"] = json.loads(row["settings"])
         row["inputs"] = rows(con, "SELECT * EXCLUDE (year, run_id) FROM inputs ORDER BY kind, path")
         run = Run(**{field.name: row[field.name] for field in fields(Run)})
-        con.execute(f"CREATE TEMP TABLE decided AS FROM decisions WHERE year = {run.year}")
-        con.execute(f"CREATE TEMP TABLE issued AS FROM statements WHERE year = {run.year}")
+        select_records(con, run.year)
         yield con, run
+
+
+def select_records(con: Connection, year: int) -> None:
+    for table, view in (("decided", "decisions"), ("issued", "statements")):
+        con.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS FROM {view} WHERE year = {year:d}")
 
 
 def fleet_query() -> str:
