@@ -22,7 +22,7 @@ from aisfuel.schemas.ship_years import SHIP_YEARS
 from aisfuel.schemas.ships import SHIPS
 from aisfuel.schemas.table import Table, conform, empty
 from aisfuel.schemas.track import ACTIVITY, DAILY, SCREENING, VOYAGES
-from aisfuel.schemas.verdicts import PEERS, RECONCILIATION, VERDICTS
+from aisfuel.schemas.verdicts import EARLIER_YEARS, PEERS, RECONCILIATION, VERDICTS
 from aisfuel.verification.cases.changes import compare_with_earlier
 from aisfuel.verification.cases.filing_history import filings_table, record_filings
 from aisfuel.verification.pipeline.fleet import Fleet
@@ -69,6 +69,7 @@ def store_results(
             (ASSUMPTIONS, results.assumptions),
             (RECONCILIATION, results.reconciliation),
             (PEERS, results.peers),
+            (EARLIER_YEARS, results.earlier_years),
             (SHIP_YEARS, results.ship_years),
             (SHIPS, fleet.ships),
             (MMSIS, fleet.mmsis),

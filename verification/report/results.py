@@ -28,6 +28,7 @@ _LISTS = {
     "filings": "row_number() OVER ()",  # as stored: the earliest first
     "reconciliation": "line",
     "peers": "nearness",
+    "earlier_years": "earlier_year",
     "screening": "outcome",
     "speed_classes": "from_kn",
     "voyages": "voyage",
@@ -60,6 +61,7 @@ class ShipYear:
     reported: list[Row]
     reconciliation: list[Row]
     peers: list[Row]
+    earlier_years: list[Row]
     screening: list[Row]
     speed_classes: list[Row]
     voyages: list[Row]
