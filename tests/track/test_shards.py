@@ -76,7 +76,7 @@ def test_order_repeats_files_and_time_zone_change_nothing(fleet, tmp_path, monke
 
 
 def test_shards_and_batches_change_nothing(fleet, tmp_path, monkeypatch):
-    monkeypatch.setattr(planning, "_WORTH_SHARING", 1)
+    monkeypatch.setattr(planning, "_LEAST_WORK_TO_SPLIT", 1)
     monkeypatch.setattr(batches, "BATCH_RECORDS", 1)
     found = Estimate(tmp_path, fleet.ais, **fleet.options)
     assert len(found.plan.shards) == 2

@@ -55,12 +55,14 @@ class _ShipTracklets:
             hours = self.settings.jump_hours + penalty * excess_nm / self.top_speed_kn[0]
             return np.where(excess_nm > 0, np.maximum(per_hour * hours, _TRIMMED + 0.5), 0)
 
-        # Dropping records until the far side comes within reach must cost as much as the jump.
+        # A jump could be hidden by dropping records until its far side comes within reach.
+        # Such a skip is charged the price of the jump.
         step_price = np.nan_to_num(price(step_excess_nm), posinf=0)
-        parted = ~self.joins(self.steps, self.steps + 1)
-        run, run_end_price = np.r_[0, np.cumsum(parted)], np.r_[step_price[parted], 0]
-        passed = np.cumsum(self.records)
+        breaks = ~self.joins(self.steps, self.steps + 1)
+        run, run_end_price = np.r_[0, np.cumsum(breaks)], np.r_[step_price[breaks], 0]
+        records_so_far = np.cumsum(self.records)
 
+        # `score[j]` is that of the best sequence that ends at j, and `top` the best end so far.
         score, before, top = weight.copy(), [-1] * len(weight), 0
         for j in range(1, len(weight)):
             if top == j - 1 and self.follows[top]:
@@ -69,8 +71,9 @@ class _ShipTracklets:
                 earlier = np.arange(max(j - _LOOK_BACK, 0), j)
                 earlier[0] = min(earlier[0], top)
                 excess_nm, apart_nm = self.excess_nm(earlier, np.array([j]))
-                hides = (run[earlier] == run[j] - 1) & (passed[j - 1] - passed[earlier] > _TRIMMED)
-                prices = np.maximum(price(excess_nm), hides * run_end_price[run[j] - 1])
+                skipped = records_so_far[j - 1] - records_so_far[earlier]
+                hides_jump = (run[earlier] == run[j] - 1) & (skipped > _TRIMMED)
+                prices = np.maximum(price(excess_nm), hides_jump * run_end_price[run[j] - 1])
                 gains = score[earlier] - prices - _PER_NM * apart_nm
                 i, gain = int(earlier[gains.argmax()]), gains.max()
             if gain > 0:
@@ -90,9 +93,9 @@ class _ShipTracklets:
 
     def has_second_sender(self, kept: Bools) -> bool:
         """Whether the other tracklets make a track of their own, which alternates with this."""
-        lost, runs = np.flatnonzero(~kept), self.columns["runs"][~kept]
+        dropped, runs = np.flatnonzero(~kept), self.columns["runs"][~kept]
         kept_until_us = np.maximum.accumulate(np.where(kept, self.last_us, 0))
-        a, b = lost[:-1], lost[1:]
+        a, b = dropped[:-1], dropped[1:]
         resumed = self.joins(a, b) & (kept_until_us[b] > self.last_us[a])
         return bool((runs - 1).sum() + resumed.sum() >= _SHARED_TURNS)
 
@@ -110,10 +113,10 @@ class _ShipTracklets:
         weight = self.records / _PER_MATCH_STRENGTH ** behind[sender]
         kept = self.best_sequence(weight, SHARED_MMSI_JUMP_PENALTY)
         # Choose again without the other sender, so that its fixes cannot fill this ship's gaps.
-        lost = np.bincount(sender, self.records * kept) < records / 2
+        dropped = np.bincount(sender, self.records * kept) < records / 2
         return (
-            self.best_sequence(np.where(lost[sender], -np.inf, weight), SHARED_MMSI_JUMP_PENALTY)
-            if (~lost).any()
+            self.best_sequence(np.where(dropped[sender], -np.inf, weight), SHARED_MMSI_JUMP_PENALTY)
+            if (~dropped).any()
             else kept
         )
 
@@ -136,12 +139,12 @@ def choose_tracks(
 def _findings(imo: int, ship: _ShipTracklets, kept: Bools, span: Span) -> list[Finding]:
     day = ship.first_us // DAY_US
     counted = (day >= span.first_day) & (day <= span.last_day)
-    lost, findings = ~kept & counted, []
-    hours = (ship.last_us - ship.first_us)[lost & (ship.columns["runs"] == 1)].sum() / HOUR_US
-    if lost.any():
-        first, last = (_day(number) for number in day[lost][[0, -1]])
-        what = f"{ship.records[lost].sum():,} records from {first} to {last}"
-        if ship.has_second_sender(~lost):
+    dropped, findings = ~kept & counted, []
+    hours = (ship.last_us - ship.first_us)[dropped & (ship.columns["runs"] == 1)].sum() / HOUR_US
+    if dropped.any():
+        first, last = (_day(number) for number in day[dropped][[0, -1]])
+        what = f"{ship.records[dropped].sum():,} records from {first} to {last}"
+        if ship.has_second_sender(~dropped):
             message = (
                 f"Two tracks run side by side under this ship's identity. The one that its static "
                 f"data name was kept, or else the one with more records; {what} were set aside."

@@ -34,7 +34,7 @@ class Matching(NamedTuple):
 def match_senders(
     con: Connection, folders: Sequence[Path], ships: pd.DataFrame, mmsis: pd.DataFrame, span: Span
 ) -> Matching:
-    """Match the senders in the ingested `folders` to ships. `file_index` counts the folders."""
+    """Match the senders in the ingested `folders` to ships. `file_index` indexes `folders`."""
     con.register("ships", ships[["imo"]])
     con.register("mmsis", mmsis)
     for name in ("ais_days", "ais_statics"):

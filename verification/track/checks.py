@@ -1,4 +1,4 @@
-"""Signs that a ship's AIS, or the register's speed, cannot be taken at its word."""
+"""Signs that a ship's AIS, or the register's speed, is unreliable."""
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,7 @@ def many_rejected(screening: pd.DataFrame, settings: TrackSettings) -> list[Find
 
 
 def speeds_against_positions(hourly: pd.DataFrame, limits: pd.DataFrame) -> list[Finding]:
-    """Ships whose speeds do not add up to the way that their positions made."""
+    """Ships whose distance by speed over ground differs from their distance by position."""
     imo, time_us, lat, lon, filled, summed_hours, logged_nm = (
         hourly[name].to_numpy()
         for name in ("imo", "time_us", "lat", "lon", "filled", "hours", "distance_nm")

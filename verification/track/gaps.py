@@ -131,7 +131,7 @@ def _inferred(
     steady = (slower_kn > settings.still_speed_kn) & (path_nm >= _STEADY * slower_kn * hours)
     if settings.gap_fill == "great_circle":
         sailed_nm, steady = path_nm, np.ones(len(a), dtype=bool)
-    else:  # a ship in a hurry makes no detour
+    else:  # the detour is cut short if the ship's usual speed leaves no time for it
         detour = np.where(pd.isna(waypoints), settings.gap_detour, settings.gap_coastal_detour)
         sailed_nm = np.clip(usual_kn * hours, path_nm, path_nm * detour)
     speed_kn = np.where(steady, sailed_nm / hours, np.maximum(sailed_nm / hours, usual_kn))

@@ -1,6 +1,6 @@
 """Links: the gaps, and the steps across midnight or the end of a reporting period.
 
-A batch of days cannot settle these alone, so `intervals.sql` hands over the records at their
+A batch of days cannot work these out alone, so `intervals.sql` hands over the records at their
 ends. Here they are paired and routed, and their legs are cut into the rows of `link_legs`.
 """
 
@@ -20,20 +20,24 @@ from aisfuel.verification.track import places
 from aisfuel.verification.track.periods import bounds_passed, clip
 from aisfuel.verification.units import DAY_US, HOUR_US, Floats
 
-_STRAY_HOURS = 72.0
+_STRAY_HOURS = 72.0  # a fix is confirmed by another within this time
 _HOP_NM = 5.0  # the land mask is too coarse to route a shorter gap
 _CHECKED_AT_ONCE = 5000
 
 
 class Links(NamedTuple):
+    """An entry for each link."""
+
     start: Ints
     """Row of `ends`; the link runs to the next row."""
     hours: Floats
     direct_nm: Floats
     long: Bools
+    """Longer than `gap_hours`."""
     gap: Bools
     """Long, and not a short silence through which the ship lay still."""
     still: Bools
+    """Slow at both ends, and in the same place."""
 
 
 def without_strays(ends: pd.DataFrame, periods: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
@@ -47,7 +51,7 @@ def without_strays(ends: pd.DataFrame, periods: pd.DataFrame) -> tuple[pd.DataFr
     after_first, before_last = (confirmed[::way].groupby(imo[::way]).cummax() for way in (1, -1))
     stray = (after_first ^ before_last).sort_index().to_numpy()
 
-    # A stray is told only if the silence beside it lies in a reporting period.
+    # A stray is reported only if the silence beside it lies in a reporting period.
     beside = np.flatnonzero((np.diff(imo) == 0) & (stray[1:] | stray[:-1]))
     silences = {"imo": imo[beside], "start_us": time_us[beside], "end_us": time_us[beside + 1]}
     findings = []
@@ -120,9 +124,9 @@ def cut_legs(
     legs: pd.DataFrame,
     ends: pd.DataFrame,
     periods: pd.DataFrame,
+    fillable: pd.DataFrame,
     limits: pd.DataFrame,
     settings: TrackSettings,
-    fillable: pd.DataFrame,
 ) -> pd.DataFrame:
     """The table `link_legs`: the legs, clipped and cut at each multiple of their `grid_us`.
 

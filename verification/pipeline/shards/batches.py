@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ class Batch(NamedTuple):
     number: np.int32
     files: list[Path]
     sender_days: pd.DataFrame
-    """Its `file_index` counts `files`."""
+    """Its `file_index` is an index into `files`."""
     limits: pd.DataFrame
 
 
@@ -37,7 +37,10 @@ class Context(NamedTuple):
 
 
 def number_batches(sender_days: pd.DataFrame) -> pd.DataFrame:
-    """Add `batch` and `first_record`. Counting from the first day, new days move no earlier cut."""
+    """Add `batch`, and `first_record`, the number of the file's first row within that batch.
+
+    Batches are counted from the first day, so a new day changes only the last one.
+    """
     by_day = sender_days.groupby("day")["records"].sum()
     batch = sender_days["day"].map((by_day.cumsum() - by_day) // BATCH_RECORDS).astype(np.int32)
     file_in_batch = sender_days["file_index"].groupby(batch).rank(method="dense").astype(np.int64)
@@ -66,16 +69,8 @@ def contexts_of(
     periods: pd.DataFrame,
 ) -> list[Context]:
     """`tracklets` are in order of ship and start, and `kept` marks those of the ships' tracks."""
-    jumps = tracklets.loc[~kept, ["imo", "batch", "tracklet"]]
-    track = tracklets[kept]
-    ends = []
-    for end, shift in (("last", 1), ("first", -1)):
-        fixes = track.drop_duplicates(["imo", "batch"], keep="last" if end == "last" else "first")
-        columns = {"imo": "imo", f"{end}_time_us": "time_us", f"{end}_sog_kn": "sog_kn"}
-        beside = fixes.groupby("imo")["batch"].shift(-shift)
-        ends.append(fixes[list(columns)].rename(columns=columns).assign(batch=beside))
-    neighbours = pd.concat(ends)
-
+    jumps, track = tracklets.loc[~kept, ["imo", "batch", "tracklet"]], tracklets[kept]
+    neighbours = _neighbours(track)
     static = _static_draughts(db, batches, statics)
     stated = (
         track[["imo", "draught_time_us", "draught_m"]].dropna().set_axis(static.columns, axis=1)
@@ -88,14 +83,27 @@ def contexts_of(
         start_us, end_us = days.min() * DAY_US, (days.max() + 1) * DAY_US
         before = known[known["time_us"] < start_us].drop_duplicates("imo", keep="last")
         during = static[static["time_us"].between(start_us, end_us, inclusive="left")]
-        own = (
-            *(rows[rows["batch"] == batch.number] for rows in (jumps, neighbours)),
-            pd.concat([before, during]),
-            periods,
-            ships,
+        context = Context(
+            jump_tracklets=jumps[jumps["batch"] == batch.number],
+            neighbours=neighbours[neighbours["batch"] == batch.number],
+            draughts=pd.concat([before, during]),
+            periods=periods,
+            ships=ships,
         )
-        contexts.append(Context(*(rows[rows["imo"].isin(imos)] for rows in own)))
+        contexts.append(Context(*(rows[rows["imo"].isin(imos)] for rows in context)))
     return contexts
+
+
+def _neighbours(track: pd.DataFrame) -> pd.DataFrame:
+    """A ship's last fix in a batch goes to its next batch, and its first to the one before."""
+
+    def passed_on(end: Literal["first", "last"], shift: int) -> pd.DataFrame:
+        rows = track.drop_duplicates(["imo", "batch"], keep=end)
+        fixes = rows[["imo", f"{end}_time_us", f"{end}_sog_kn"]]
+        fixes = fixes.set_axis(["imo", "time_us", "sog_kn"], axis=1)
+        return fixes.assign(batch=rows.groupby("imo")["batch"].shift(shift))
+
+    return pd.concat([passed_on("last", -1), passed_on("first", 1)])
 
 
 def _static_draughts(

@@ -29,7 +29,7 @@ from aisfuel.verification.track import periods as time_periods
 
 # Work is counted in records. No shard of several ships has more than SHARD_WORK.
 SHARD_WORK = 12_000_000
-_WORTH_SHARING = 100_000
+_LEAST_WORK_TO_SPLIT = 100_000
 _WORK_PER_SUM = 20  # an hourly row or a piece of a gap; a shard holds all of these in memory
 _FULL_MEMORY_MB = 2048  # with less, the shards are smaller
 
@@ -43,7 +43,7 @@ class Shard:
     year: int
     span: Span
     ais: Sequence[Path]
-    """The ingested folders that hold the fleet's records. `file_index` counts them."""
+    """The stored AIS files that hold the fleet's records. `file_index` is an index into them."""
     statics: Sequence[Path]
     ships: pd.DataFrame
     sender_days: pd.DataFrame
@@ -105,7 +105,7 @@ def plan(
     used, file_index = np.unique(days["file_index"], return_inverse=True)
     names = pd.Index([sources[index].path for index in used], dtype="str")[file_index]
     work = _work(ships, mmsis, days) * max(_FULL_MEMORY_MB / settings.run.memory_mb, 1)
-    groups = _groups(work, _WORTH_SHARING)
+    groups = _groups(work, _LEAST_WORK_TO_SPLIT)
     fleet = Shard(
         name="",
         store=store,
@@ -158,6 +158,6 @@ def _groups(work: "pd.Series[float]", limit: float) -> list[list[int]]:
     cut = min(middle, key=lambda n: key_of(imos[n]), default=len(imos) // 2)
     groups = []
     for half in (work.iloc[:cut], work.iloc[cut:]):
-        lot = int(key_of("limit", int(half.index[0]))[:2], 16) / 256
-        groups += _groups(half, SHARD_WORK * (1 - lot / 3))
+        jitter = int(key_of("limit", int(half.index[0]))[:2], 16) / 256
+        groups += _groups(half, SHARD_WORK * (1 - jitter / 3))
     return groups

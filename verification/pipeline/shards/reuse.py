@@ -1,4 +1,4 @@
-"""Reuse between runs: a stage's folder is named by a hash of all that the stage was given."""
+"""Reuse between runs: a stage's folder is named by a hash of the code and of its arguments."""
 
 import hashlib
 from collections.abc import Callable
@@ -10,19 +10,6 @@ import pandas as pd
 from aisfuel.verification.store.content import code_key, key_of
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.version import VERSION
-
-_PACKAGES = (
-    "screen",
-    "track",
-    "voyages",
-    "fuel",
-    "sea",
-    "onboard/curves",
-    "pipeline",
-    "ingest/ais",
-    "store",
-)
-_CODE = ("schemas", *(f"verification/{name}" for name in (*_PACKAGES, "sql.py", "units.py")))
 
 
 @dataclass(frozen=True)
@@ -36,7 +23,7 @@ class Reuse:
 
     def __call__(self, stage: Callable[..., None], *arguments: object) -> Path:
         given = stage.__name__, self.worker_key, self._described(arguments)
-        folder = self.store.shards / key_of(VERSION, code_key(*_CODE), *given)
+        folder = self.store.shards / key_of(VERSION, code_key("schemas", "verification"), *given)
         if not folder.is_dir():
             with self.store.building(folder) as unfinished:
                 stage(self.worker, unfinished, *arguments)

@@ -212,7 +212,7 @@ def _estimate_fuel(db: Relations, folder: Path, worker: Worker, ships: pd.DataFr
 
 
 def _fill_gaps(db: Relations, ships: Ships, settings: TrackSettings) -> list[Finding]:
-    """Give `link_legs` and `longest_gaps`."""
+    """Load the side tables `link_legs` and `longest_gaps`."""
     periods, limits = ships.periods, ships.limits
     ends = db.frame("FROM link_ends ORDER BY imo, time_us, step")
     ends, findings = links.without_strays(ends, periods)
@@ -224,9 +224,8 @@ def _fill_gaps(db: Relations, ships: Ships, settings: TrackSettings) -> list[Fin
     found = links.find_links(ends, periods, settings)
     filling = gaps.fill(ends, found, at_sea, periods, limits, settings)
     db.load("longest_gaps", filling.longest_gaps)
-    db.load(
-        "link_legs", links.cut_legs(filling.legs, ends, periods, limits, settings, ships.fillable)
-    )
+    legs = links.cut_legs(filling.legs, ends, periods, ships.fillable, limits, settings)
+    db.load("link_legs", legs)
     return findings + filling.findings
 
 
