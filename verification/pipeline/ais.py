@@ -11,7 +11,7 @@ from pathlib import Path
 from aisfuel.schemas.findings import Problem
 from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.reading import InputSettings
-from aisfuel.verification.ingest.ais import ingest_ais
+from aisfuel.verification.ingest.ais import ingest_ais, named_in_path
 from aisfuel.verification.pipeline.inputs import File
 from aisfuel.verification.pipeline.runner import Runner, gather, share, workers
 from aisfuel.verification.store.checksums import sha256_of
@@ -59,7 +59,8 @@ def ingest(
     every = []
     for file in files:
         own = settings.input.for_file(file.path)
-        key = key_of(hashes[file.path], own.model_dump(), code_key(*_CODE))
+        named = named_in_path(file.path)  # a file's name may give its ship
+        key = key_of(hashes[file.path], own.model_dump(), named, code_key(*_CODE))
         every.append(_Pending(file, own, store.ais / key))
     new = list({each.folder: each for each in every if not each.folder.exists()}.values())
     log.info("Ingest: %d of %d AIS files are new", len(new), len(every))

@@ -16,7 +16,6 @@ import pyarrow.parquet as pq
 from aisfuel.schemas.ais import AIS, AIS_DAYS, AIS_STATICS, FIX, UNREADABLE
 from aisfuel.schemas.table import Table, sql_types
 from aisfuel.verification.ingest.ais.encoding import IMO_DIGITS, SCHEMA, encode, stored_ais
-from aisfuel.verification.ingest.ais.plausibility import Plausibility
 from aisfuel.verification.ingest.ais.rows import Kind
 from aisfuel.verification.sql import connect, literal, parquet, views_in, with_relations
 from aisfuel.verification.units import DAY_US
@@ -56,7 +55,6 @@ class Output(ExitStack):
         self.folder, self.member, self.first_line = folder, member, first_line
         self.counts: Counter[Kind] = Counter()
         self.slices = 0
-        self.plausibility = Plausibility()
         self._held: list[pa.RecordBatch] = []
 
     def __enter__(self) -> Self:
@@ -99,16 +97,11 @@ class Output(ExitStack):
             ordered = {name: values.take(places) for name, values in columns.items()}
             self._write(AIS, encode(ordered))
             self._write(AIS_DAYS, _days(ordered["sender"], ordered["time"] // DAY_US))
-            self.plausibility.take(pa.table(ordered | _numbers(ordered["sender"])))
             self.slices += 1
 
     def _write(self, table: Table, rows: pa.Table) -> None:
         writer = self._writers[table.name]
         writer.write_table(rows.select(writer.schema.names).cast(writer.schema), ROW_GROUP_ROWS)
-
-
-def gather(con: object, outputs: Sequence[Output], folder: Path) -> None:
-    combine(outputs, folder)
 
 
 def combine(outputs: Sequence[Output], folder: Path) -> None:
