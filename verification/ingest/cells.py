@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC
 from functools import cache, cached_property, partial
 from itertools import islice
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -145,6 +145,17 @@ class Cells:
         """Take the other rows out of `text`, with their faults."""
         self.text = self.text[kept]
         self.faults = [fault for fault in self.faults if fault.row in self.text.index]
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The texts that may say what the whole sheet is about, the nearest first."""
+        file = PurePath(self.part.name.rpartition(", member ")[2])
+        return {
+            "the title": self.sheet.title,
+            "the sheet's name": self.sheet.tab,
+            "the file's name": file.name,
+            "the folder's name": file.parent.name,
+        }
 
     def header(self, position: int) -> str:
         """The name by which a mapping knows the column: its place, if its header is not its own."""

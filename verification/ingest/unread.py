@@ -75,6 +75,8 @@ def unread_rows(cells: Cells, weigh: Callable[[list[str]], Weight]) -> Iterator[
         if number not in cells.used_rows and any(map(is_figure, texts)):
             shown = " | ".join(filter(None, texts))[:80]
             reason = "it is no row of the table. Correct it, move it or set `header_rows`"
+            if cells.settings.header_rows and number < min(cells.settings.header_rows):
+                continue
             yield Unread(cells.name, f"row {number} ({shown})", weigh(texts), reason)
 
 

@@ -138,8 +138,10 @@ Inert_gas_Consumption_O_type,Incinerator_Consumption_O,HFO_ROB,Cargo_Mt,Latitude
         | {"distance_nm": 510, "hours_underway": 41, "hfo_t": 38, "main_hfo_t": 34}
         | {"boiler_hfo_t": 4, "mdo_t": 3.5, "aux_mdo_t": 3.5, "methanol_t": 3, "main_methanol_t": 3}
         | {"other_t": 0.3, "other_other_t": 0.3}
+        | {"other_fuel": "HVO"}
     ]
-    assert (found.years(), len(found.log), codes(found)) == ([2024], 3, [])
+    assert (found.years(), len(found.log)) == ([2024], 3)
+    assert [finding.code for finding in found.findings] == ["log_rows_left_out"] * 2
 
 
 def test_every_published_ovd_column_is_understood(shared, tmp_path):
@@ -218,7 +220,7 @@ def test_fuel_from_bunker_notes_and_stock(tmp_path, texts):
     assert periods(found.reported) == [("2024-01-01", "2025-01-01")]
     assert found.reported["hfo_t"][0] == 400 + 7500 - 100 - 480
     sums = found.bunkers.groupby("kind")["mass_t"].sum().to_dict()
-    assert (sums, codes(found)) == ({"opening": 400, "delivery": 7400, "closing": 480}, [])
+    assert (sums, found.findings) == ({"opening": 400, "delivery": 7400, "closing": 480}, [])
 
 
 def test_a_delivery_without_its_mass_is_refused(tmp_path):

@@ -64,8 +64,9 @@ REPORT = {"imo": A, "start_time": "2024-01-01", "end_time": "2025-01-01"} | {
 )
 def test_forms_of_one_report(tmp_path, text):
     found = reports(tmp_path, text)
-    assert rows(found.reported) == [pytest.approx(REPORT)]
-    assert (found.years(), codes(found), len(found.log)) == ([2024], [], 0)
+    assert rows(found.reported.drop(columns="not_underway_mdo_t")) == [pytest.approx(REPORT)]
+    assert (found.years(), found.findings, len(found.log)) == ([2024], [], 0)
+    assert all("does not need" in problem.message for problem in found.problems)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def test_consumers_are_parts_of_the_total(tmp_path, text):
 
 def test_every_column_of_the_table_goes_by_its_own_name(tmp_path):
     numeric = [name for name, sql in sql_types(REPORTED).items() if sql == "DOUBLE"]
-    given = {name: 100 + place for place, name in enumerate(numeric) if "not_underway" not in name}
+    given = {name: 100 + place for place, name in enumerate(numeric)}
     given |= {"company": "Alpha", "filed_date": "2025-03-01", "shuttle_tanker": True}
     given |= {"other_fuel": "Ours", "excluded_reason": "ice", "cii_metric": "AER"}
     text = f"{KEYS},{','.join(given)}\n{YEAR},{','.join(map(str, given.values()))}"
@@ -123,6 +124,7 @@ def test_other_fuels_have_their_cf_by_mass(tmp_path):
     )
     assert figures(reports(tmp_path, text).reported) == [
         {"hfo_t": 50, "other_t": 400, "other_cf": (100 * 2.2 + 300 * 0.6) / 400}
+        | {"other_fuel": "B30, HVO"}
     ]
 
 
@@ -131,12 +133,12 @@ def test_other_fuels_have_their_cf_by_mass(tmp_path):
     [
         "Superfuel consumption",
         "XYZ (t)",
-        "ammonia_t",
+        "coal_t",
         "HFO (m3)",
         "HFO 2023",
         "HFO/MDO",
         "LPG",
-        "Ammonia",
+        "Tungolje",
         "HFO (no scrubber)",
         "HFO used over time",
         "Fuel oil (t)",
@@ -145,10 +147,11 @@ def test_other_fuels_have_their_cf_by_mass(tmp_path):
 )
 def test_what_looks_like_fuel_is_not_dropped(tmp_path, header):
     text = f"{KEYS},mdo_t,{header}\n{YEAR},5,100"
-    with pytest.raises(InputError, match=r"aisfuel\.toml|in tonnes") as error:
-        reports(tmp_path, text)
-    assert repr(header) in str(error.value)
-    assert figures(reports(tmp_path, text, ignore_columns=[header]).reported) == [{"mdo_t": 5}]
+    found = reports(tmp_path, text + f"\n{B},2024-01-01,2024-12-31,5,")
+    assert [finding[:2] for finding in found.findings] == [(A, "figures_not_read")]
+    assert repr(header) in found.findings[0].message and repr(header) in found.problems[0].message
+    ignored = reports(tmp_path, text, ignore_columns=[header])
+    assert (figures(ignored.reported), codes(ignored)) == ([{"mdo_t": 5}], [])
     mapped = reports(
         tmp_path, text.replace("m3", "t"), columns={"lfo_t": header.replace("m3", "t")}
     )
@@ -157,7 +160,7 @@ def test_what_looks_like_fuel_is_not_dropped(tmp_path, header):
 
 def test_other_unread_figures_are_told(tmp_path):
     found = reports(tmp_path, f"{KEYS},hfo_t,Strecke,Remarks\n{YEAR},100,48250,none")
-    assert codes(found) == ["column_not_read"]
+    assert codes(found) == ["figures_not_read", "column_not_read"]
     assert "'Strecke'" in found.problems[0].message
 
 
@@ -201,10 +204,9 @@ def test_every_fault_of_every_file_is_listed_at_once(tmp_path):
         (f"{KEYS},Fuel consumption (t)\n{YEAR},100", "does not say which fuel"),
         (f"{KEYS},hfo_t\n{A},01/03/2024,02/03/2024,100", "date_order"),
         (f"imo;start_date;end_date;hfo_t\n{A};2024-01-01;2024-12-31;3,700", "`decimal`"),
-        (f"{KEYS},hfo_t,HFO\n{YEAR},100,200", "with other figures"),
         (f"{KEYS},Fuel type,Quantity\n{YEAR},HFO,100\n{YEAR},,20", "row 3.*names no fuel"),
         (f"{KEYS},Fuel type,Quantity\n{YEAR},Coal,100", "'Coal' is no known fuel"),
-        (f"{KEYS},Fuel,Quantity,Unit\n{YEAR},HFO,100,m3", "no unit of mass"),
+        (f"{KEYS},Fuel,Quantity,Unit\n{YEAR},HFO,100,m3", "a volume with no density"),
         (f"imo,date,hfo_t\n{A},2024-12-31,3700", "one date each"),
         (f"{KEYS},hfo_t\n{A},Total,,100", "total of no rows"),
     ],
@@ -299,12 +301,14 @@ def test_a_workbook_with_other_sheets(tmp_path):
         Factors=[["Fuel type", "Cf"], ["HFO", 3.114]],
         Reports=[header, [A, date(2024, 1, 1), date(2024, 12, 31), 48250, hours, 3700.5, 250]],
     )
-    assert (rows(found.reported), codes(found)) == ([pytest.approx(REPORT)], [])
+    assert (rows(found.reported), found.findings) == ([pytest.approx(REPORT)], [])
+    assert ["Factors" in p.message and "Ships" not in p.message for p in found.problems] == [True]
 
 
 def test_a_sheet_that_is_not_understood_is_told(tmp_path):
     first, second = [["IMO", "Year", "HFO"], [A, 2024, 5]], [["Skip", "År", "Olje"], [B, 2024, 5]]
-    assert codes(_workbook(tmp_path / "dcs.xlsx", One=first, Two=second)) == ["sheet_not_read"]
+    found = _workbook(tmp_path / "dcs.xlsx", One=first, Two=second)
+    assert (codes(found), found.findings[0].imo) == (["figures_not_read", "sheet_not_read"], B)
 
 
 @pytest.mark.parametrize("cell", ["#REF!", "#N/A", "=SUM(1,2)"])

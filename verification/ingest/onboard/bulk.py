@@ -25,8 +25,9 @@ from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.files.parts import Part, open_parts
 from aisfuel.verification.ingest.files.sheets import Sheet, cell_text, sheets
 from aisfuel.verification.ingest.parse import numbers
-from aisfuel.verification.ingest.parse.headers import Column, Match, match_columns
+from aisfuel.verification.ingest.parse.headers import MAPPED, ZONE, Column, Match, match_columns
 from aisfuel.verification.ingest.tables import Cells, Fault, Table
+from aisfuel.verification.ingest.unread import Unread, Weight
 
 LARGE_ROWS = 5000
 _BATCH_BYTES = 32 << 20
@@ -46,7 +47,9 @@ def read_large(path: Path, columns: Sequence[Column], settings: InputSettings) -
             reader = _Reader(part, columns)
             if not tables and reader.rows < LARGE_ROWS:
                 return None
-            tables.append(reader.read())
+            if not (table := reader.read()):
+                return None
+            tables.append(table)
         elif part.format not in ("empty", "unknown"):
             return None
     if len(tables) < 2:
@@ -56,6 +59,7 @@ def read_large(path: Path, columns: Sequence[Column], settings: InputSettings) -
         {name: header for table in tables for name, header in table.headers.items()},
         tables[0].text,
         [fault for table in tables for fault in table.faults],
+        [item for table in tables for item in table.unread],
     )
 
 
@@ -74,10 +78,15 @@ class _Reader:
             except (pa.ArrowException, OSError):
                 self.rows = 0  # the ordinary reader says what is wrong
 
-    def read(self) -> Table:
+    def read(self) -> Table | None:
+        """None for what only the ordinary reader can do: constants, parts and zones by row."""
         sheet = self._start()
         start = Cells(self.part, sheet, self.columns)
         start.typed()  # refuses twin columns and unknown units
+        settings = self.part.settings
+        in_parts = any(len(start.parts_of(match)) > 1 for match in start.matches.values())
+        if in_parts or settings.constants or match_columns(sheet.headers, [ZONE], settings):
+            return None
         self._settle_decimal(sheet)
         dates = match_columns(sheet.headers, [Column("date", "date")], self.part.settings)
         timed = start.matches.get("time")
@@ -108,6 +117,11 @@ class _Reader:
             {name: start.matches[name].header for name in frame},
             pd.DataFrame(columns=sheet.headers),
             sorted(self.faults, key=lambda fault: fault.row),
+            [
+                Unread(self.part.name, f"column {header!r}", Weight.UNKNOWN, position=place)
+                for place, header in enumerate(sheet.headers)
+                if place not in places and not settings.ignores(header, place)
+            ],
         )
 
     def _start(self) -> Sheet:
@@ -215,7 +229,14 @@ class _Reader:
         distinct = pc.unique(values)
         codes = np.asarray(pc.index_in(values, distinct))
         cells = [(code, [cell_text(value)]) for code, value in enumerate(distinct.to_pylist())]
-        read = Cells(self.part, Sheet(self.part.name, [match.header], cells), [match.column])
+        # The column stands alone here, so a mapping by place would miss it.
+        unit = self.part.settings.unit_of(match.column.name, match.header, match.position)
+        own = {"columns": {match.column.name: "column 1"}, "ignore_columns": []}
+        own["units"] = {match.column.name: unit} if unit else {}
+        settings = self.part.settings
+        settings = settings.model_copy(update=own) if match.rank == MAPPED else settings
+        sheet = Sheet(self.part.name, [match.header], cells, settings=settings)
+        read = Cells(self.part, sheet, [match.column])
         typed = read.typed()[match.column.name].reindex(range(len(distinct)))
         faults = {fault.row: fault for fault in read.faults}
         for place in np.flatnonzero(np.isin(codes, list(faults))):

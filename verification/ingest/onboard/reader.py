@@ -1,18 +1,19 @@
 """Read a ship's own log, of noon reports or sensor data, and its reference curves."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from aisfuel.schemas.onboard import ONBOARD_LOG, REFERENCE_CURVES
+from aisfuel.schemas.onboard import REFERENCE_CURVES
 from aisfuel.schemas.settings import Settings
-from aisfuel.schemas.table import units
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.onboard.bulk import read_large
+from aisfuel.verification.ingest.onboard.columns import COLUMNS
 from aisfuel.verification.ingest.parse.headers import (
-    Kind,
     key,
     keyed,
     match_header,
@@ -21,58 +22,6 @@ from aisfuel.verification.ingest.parse.headers import (
 )
 from aisfuel.verification.ingest.tables import Column, read_table, refuse
 
-# Headers that may name either an amount or a rate; the unit decides.
-_FUEL = (
-    "main fuel|main engine fuel|main engine fuel consumption|main engine consumption|me fuel|"
-    "me fuel consumption|me consumption|me cons|me foc|me fo consumption|me fo cons|me fuel cons|"
-    "me fuel consumed|main fuel consumption|fuel consumption|fuel consumed|fuel cons|foc|"
-    "consumption|fuel"
-)
-_SYNONYMS = {
-    "time": "timestamp|date time|date and time|report time|report date time|time of report|utc|"
-    "report date|date",
-    "imo": "imo number|imo no",
-    "event": "event type|report type|report",
-    "voyage": "voyage number|voyage no|voyage id|voy no|leg",
-    "hours": "steaming hours|steaming time|hours underway|time since previous report|"
-    "hours since last report|time elapsed|duration|sailing hours|sailing time",
-    "distance_nm": "distance over ground|observed distance|distance sailed|distance run|dist",
-    "sog_kn": "speed over ground|ground speed|gps speed|speed gps|speed ground|observed speed|"
-    "speed|ship speed|vessel speed|average speed|avg speed|mean speed",
-    "stw_kn": "speed through water|speed through the water|water speed|speed water|log speed|"
-    "speed log",
-    "cog_deg": "course over ground|course|true course",
-    "heading_deg": "true heading|gyro heading|ship heading|hdg",
-    "draught_m": "draft|mean draught|mean draft|draught mean|draft mean|average draught|"
-    "average draft|avg draught|avg draft|draught mid|draft mid",
-    "draught_fore_m": "draft fore|draught fwd|draft fwd|fore draught|fore draft|fwd draught|"
-    "fwd draft|forward draught|forward draft|draught forward|draft forward",
-    "draught_aft_m": "draft aft|aft draught|aft draft",
-    "displacement_t": "displ",
-    "rpm": "shaft speed|shaft rpm|me rpm|engine rpm|engine speed|propeller rpm|main engine rpm",
-    "shaft_power_kw": "delivered power|propulsion power|shaft horsepower|shp|me power|"
-    "main engine power|engine power|brake power|power",
-    "rudder_deg": "rudder angle",
-    "wind_speed_kn": "true wind speed|wind speed true|tws|true wind|wind",
-    "wind_force_bft": "wind force|beaufort|bft|bf|wind bft|wind bf|wind beaufort|beaufort scale|"
-    "beaufort number|wind strength|wind speed bft",
-    "wind_from_deg": "true wind direction|wind direction|wind dir|twd",
-    "wind_angle_deg": "true wind angle|twa",
-    "relative_wind_speed_kn": "rel wind speed|apparent wind speed|wind speed relative|"
-    "wind speed rel|relative wind|rel wind|aws|rws",
-    "relative_wind_from_deg": "relative wind direction|relative wind dir|relative wind angle|"
-    "rel wind direction|rel wind dir|rel wind angle|rel wind from|apparent wind angle|"
-    "apparent wind direction|awa|rwd",
-    "wave_height_m": "significant wave height|sig wave height|sea height|waves|wave|swh|hs",
-    "current_kn": "current speed|sea current|sea current speed",
-    "water_temp_c": "water temp|water temperature|sea temperature|sea temp|sea water temperature|"
-    "sea water temp|sst",
-    "depth_m": "water depth|sea depth",
-    "main_fuel_t": _FUEL,
-    "fuel_t_per_day": f"fuel rate|fuel flow|fuel per day|me fuel rate|me fuel flow|{_FUEL}",
-}
-_KINDS: dict[str, Kind] = {"time": "time", "imo": "imo", "hours": "hours"}
-_KINDS |= dict.fromkeys(("event", "voyage", "wind_sector"), "text")
 _SECTORS = keyed({"1": "head|ahead|bow", "0": "beam|side", "-1": "tail|astern|following|stern"})
 
 # Bounds that no ship passes; they catch the codes, such as −999, of a sensor that is off.
@@ -92,16 +41,6 @@ _POSSIBLE = {
     ("water_temp_c",): (-3, 110),
     ("depth_m",): (0.5, 12_000),
     ("distance_nm", "main_fuel_t", "fuel_t_per_day"): (0, 100_000),
-}
-
-COLUMNS = {
-    name: Column(
-        name,
-        _KINDS.get(name, "number"),
-        tuple(filter(None, _SYNONYMS.get(name, "").split("|"))),
-        "" if name in _KINDS and name != "hours" else unit,
-    )
-    for name, unit in units(ONBOARD_LOG).items()
 }
 
 
@@ -170,6 +109,17 @@ def read_rows(path: Path, settings: Settings) -> Log:
             f"Cells or rows left out as unreadable: {len(table.faults):,}; "
             f"the first is {table.faults[0]}."
         )
+    if "current_kn" in frame and _is_drift(table.headers["current_kn"], table.text.columns):
+        notes.append(
+            f"{table.headers['current_kn']!r} is not used: the current has its own direction, and "
+            "`current_kn` is its part along the course."
+        )
+        frame = frame.drop(columns="current_kn")
+    if table.unread:
+        names = dict.fromkeys(
+            item.what.replace("column '", "'") or item.sheet for item in table.unread
+        )
+        notes.append(f"Figures that are not read: {', '.join(names)}.")
     if "wind_sector" in frame:
         frame["wind_sector"] = _sectors(frame["wind_sector"], path, table.headers["wind_sector"])
     for names, (low, high) in _POSSIBLE.items():
@@ -207,6 +157,11 @@ def read_reference(path: Path, settings: Settings) -> pd.DataFrame:
     if points.empty:
         raise InputError(f"{path}: the file has no points. Give a speed and a power on each row.")
     return points
+
+
+def _is_drift(header: str, headers: Iterable[str]) -> bool:
+    directed = any(re.match("(sea)?current(dir|set)", key(other)) for other in headers)
+    return directed and "speed" in key(header)
 
 
 def _of_one_ship(log: Log, imo: int | None) -> tuple[pd.DataFrame, int]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from aisfuel.schemas.fuels import FUELS
+from aisfuel.schemas.fuels import FUELS, OTHER_FUELS, Fuel
 from aisfuel.verification.ingest.parse.headers import key, keyed
 from aisfuel.verification.ingest.parse.vocabulary import FuelName, fuel_names, words
 
@@ -14,7 +14,29 @@ _LONGEST_TEXT = 160
 _MAX_LFO_CST = 80  # ISO 8217 grade RMD 80, the heaviest that counts as light fuel oil
 # What Appendix IX and delivery notes print beside a name: a Cf, sulphur, a standard.
 _CF = re.compile(r"\(?\bC_?f\b[ :=]*(\d[.,]\d+)?[ .…]*\)?", re.IGNORECASE)
-_ASIDE = re.compile(r"(max\.? ?)?[0-3][.,]\d+ ?% ?S?\b|[0-3][.,]\d+ ?%|ISO ?8217(:\d{4})?", re.I)
+_SULPHUR = re.compile(
+    r"(?:\b(?:S|sul(?:ph|f)ur) ?)?(?:max\.? ?|[<>≤]=? ?)?(?<![\d.,])([0-3](?:[.,]\d+)?) ?%"
+    r"(?: ?(?:m/m|S|sul(?:ph|f)ur|max)\b)*",
+    re.IGNORECASE,
+)
+# A footnote's mark, and a prefix that may or may not apply, as in `(ULS)FO`.
+_ASIDE = re.compile(r"ISO ?8217(:\d{4})?|(?<=\)) ?\d\d?$|\([A-Z]+S\)(?=[A-Z])")
+_SUPERSCRIPT = re.compile(r"(?<![mM])[⁰¹²³⁴-⁹]+⁾?")
+_BIO = r"(?:bio ?(?:fuel|diesel|blend|share|content)?|FAME|HVO|UCOME)"
+_BLEND = re.compile(
+    rf"(\d{{1,3}})(?:[.,]\d+)? ?% ?{_BIO}|{_BIO}\W*(\d{{1,3}}) ?%|(?<![a-z])B-?(\d{{1,3}})(?!\d)",
+    re.IGNORECASE,
+)
+_PROPULSION = re.compile(r"\bPROP\b")  # a noon report's main engine, apart from manoeuvring
+_OTHER_FUELS = keyed(
+    {
+        "ammonia": "NH3|암모니아",
+        "hydrogen": "LH2|수소",
+        "fame": "B100|biodiesel|UCOME|바이오디젤|生物柴油",
+        "hvo": "",
+        "bio_lng": "LBG|biomethane",
+    }
+)
 # DNV's OVD writes methanol, ethanol and other fuel as one letter.
 _OVD_LETTER = re.compile(r"(?<=consumption[_ ])[MEO](?=$|[_ ]type$)|^O(?=[_ ]ROB)", re.IGNORECASE)
 _LETTERS = {"m": "methanol", "e": "ethanol", "o": "other"}
@@ -33,6 +55,14 @@ class Phrase:
     """Every word of the text is known."""
     fuel: FuelName | None
     cf: float | None
+    label: str = ""
+    """The fuel's name, as in `VLSFO` or `B30 HFO`."""
+
+    @property
+    def share(self) -> str:
+        """`Ballast sea passage` is ballast, and `Not under way, in port` is the port's."""
+        shares = self.all("share")
+        return next((s for s in shares if s not in ("sea", "stopped")), self.one("share"))
 
     def all(self, group: str) -> list[str]:
         return [meaning for own, meaning in self.words if own == group]
@@ -54,18 +84,25 @@ class Lexicon:
         self.parse = lru_cache(maxsize=1 << 12)(self._parse)
 
     def _parse(self, text: str) -> Phrase:
-        text = unicodedata.normalize("NFKC", text[:_LONGEST_TEXT])
+        text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(" ", text[:_LONGEST_TEXT]))
         stated = _CF.search(text)
         cf = float(stated[1].replace(",", ".")) if stated and stated[1] else None
+        blend = sulphur = None
         if key(text) not in self.names:
             text = _OVD_LETTER.sub(lambda letter: _LETTERS[letter[0].lower()], text)
-            text = _ASIDE.sub(" ", _CF.sub(" ", text) if stated and (cf or "(" in text) else text)
+            text = _ASIDE.sub(" ", _PROPULSION.sub("ME at sea", text))
+            text = _CF.sub(" ", text) if stated and (cf is not None or "(" in text) else text
+            if (blend := _BLEND.search(text)) and key(blend[0]) not in self.names:
+                text = _BLEND.sub(" blend ", text)
+            sulphur = _SULPHUR.search(text)
+            text = _SULPHUR.sub(" ", text)
         found = None if re.search(r"[%$€]", text) else self._split(key(text))
         whole = bool(found)
         if not found:
-            tokens = [key(token) for token in _TOKEN.findall(text)]
-            found = [word for token in tokens for word in self._within(token)]
-            found += [("other", "property")] * bool(re.search(r"[%$€]", text))
+            found = [word for token in _TOKEN.findall(text) for word in self._within(key(token))]
+        percent = f"B{int(next(filter(None, blend.groups())))}" if blend else ""
+        grades = (percent, sulphur and f"{float(sulphur[1].replace(',', '.'))}%")
+        found += [("grade", grade) for grade in grades if grade]
         names = [meaning for group, meaning in found if group == "name"]
         if len(names) > 1 and self.names[names[0]] == FuelName("other"):
             # `other_hfo_t` is a consumer's part; `Other (B30)` is a fuel.
@@ -74,7 +111,12 @@ class Lexicon:
                 found[found.index(("name", names.pop(0)))] = ("consumer", "other")
         elif len(names) > 1 and self.names[names[-1]] == FuelName("other"):
             found[found.index(("name", names.pop()))] = ("consumer", "other")
-        return Phrase(tuple(found), whole, self._agreed(names), cf)
+        label = " ".join(percent if n == "blend" and percent else n.upper() for n in names)
+        label = " ".join(sorted(label.split(), key=lambda word: word != percent))
+        fuel = self._agreed(names)
+        if names == ["fo"] and ("grade", "ultra_low") in found:
+            fuel = self.names["ulsfo"]
+        return Phrase(tuple(found), whole, fuel, cf, label)
 
     def _split(self, text: str) -> list[Word] | None:
         """`text` as the fewest known words, if it is made of nothing else."""
@@ -124,11 +166,19 @@ class Lexicon:
         phrase = self.parse(text)
         if phrase.whole and phrase.fuel == FuelName("other"):
             return "other"
+        if phrase.whole and phrase.share and not phrase.all("consumer"):
+            return ""
         if phrase.whole and len(set(phrase.all("consumer"))) == 1:
             return phrase.one("consumer")
         if key(text) in _whole_ship():
             return ""
         raise ValueError("is none of main, aux, boiler, other and total")
+
+
+def other_fuel_named(name: str) -> Fuel | None:
+    """The properties of a fuel that Appendix IX does not list, if its name fixes them."""
+    names = [word for word in lexicon({}).parse(name).all("name") if word not in ("other", "bio")]
+    return OTHER_FUELS.get(_OTHER_FUELS.get(names[0], "")) if len(names) == 1 else None
 
 
 def name_the_fuel(name: str, problem: str = "") -> str:

@@ -43,7 +43,7 @@ UNITS: dict[str, dict[str, float]] = {
     "m²": {"m2|sqm": 1},
     "m³": {
         "m3|cbm|cu m|cubic metres|cubic meters|kl|立方米": 1,
-        "litres|litre|liters|liter|ltr|ltrs|리터|升|リットル": 0.001,
+        "litres|l|litre|liters|liter|ltr|ltrs|리터|升|リットル": 0.001,
         "bbl|barrels": 0.158987295,
         "US gal|US gallons": 0.003785411784,
     },

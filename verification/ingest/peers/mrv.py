@@ -9,10 +9,18 @@ from aisfuel.schemas.mrv import MRV
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.schemas.table import conform
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.parse.headers import key
 from aisfuel.verification.ingest.tables import Column, read_table, refuse
 
-_COLUMNS = (
-    Column("imo", "imo", ("IMO Number", "IMO No"), required=True),
+COLUMNS = (
+    # From 2024 the company's number follows the ship's, under the same header.
+    Column(
+        "imo",
+        "imo",
+        ("Ship IMO Number", "IMO Number", "IMO No"),
+        required=True,
+        first_of_twins=True,
+    ),
     # A partial report's period reads `2024 (1/1 - 14/6)`.
     Column("year", "text", ("Reporting Period",), required=True),
     Column(
@@ -25,6 +33,13 @@ _COLUMNS = (
 )
 
 
+def is_mrv(headers: Sequence[str]) -> bool:
+    """True for EMSA's headers, which name the fuel's unit as no other table does."""
+    keys = [key(header) for header in headers]
+    has_fuel = any(name.endswith("totalfuelconsumptionmtonnes") for name in keys)
+    return has_fuel and any(name.endswith("reportingperiod") for name in keys)
+
+
 def read_mrv(paths: Sequence[Path], settings: InputSettings) -> pd.DataFrame:
     """A table of `MRV`. Of a ship-year's full and partial reports, the largest is kept."""
     reports = pd.concat([_read(path, settings) for path in paths])
@@ -32,7 +47,7 @@ def read_mrv(paths: Sequence[Path], settings: InputSettings) -> pd.DataFrame:
 
 
 def _read(path: Path, settings: InputSettings) -> pd.DataFrame:
-    table = read_table(path, _COLUMNS, settings, strict=False)
+    table = read_table(path, COLUMNS, settings, strict=False)
     # EMSA writes `Division by zero!` for a blank, and a row with no IMO number matches no ship.
     refuse([f for f in table.faults if f.column != "imo" and "Division by" not in f.problem])
     years = table.frame["year"].str.extract(r"\b(20\d\d)\b", expand=False)

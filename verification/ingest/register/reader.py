@@ -139,14 +139,14 @@ def _sheets(path: Path, settings: InputSettings) -> tuple[list[Cells], list[Cell
     """The sheets that have a register's columns, and the others."""
     found = open_sheets(path, register_columns(), settings)
     for cells in found:
-        _choose_by_content(cells)
+        choose_by_content(cells)
     if usable := [cells for cells in found if not missing_in(cells)]:
         return usable, [cells for cells in found if missing_in(cells)]
     best = max(found, key=lambda cells: len(cells.matches))
     raise missing_columns(best.name, missing_in(best), best.sheet.headers)
 
 
-def _choose_by_content(cells: Cells) -> None:
+def choose_by_content(cells: Cells) -> None:
     """`Main engine` may hold the maker's name or the number of engines, and `kW` the power."""
     for name, matches in list(cells.candidates.items()):
         if len(matches) > 1 and matches[0].column.kind == "number" and matches[0].rank > 0:

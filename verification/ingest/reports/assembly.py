@@ -8,7 +8,13 @@ import pandas as pd
 from aisfuel.schemas.findings import Finding
 from aisfuel.verification.ingest.reports.bunkers import balances, gather_bunkers, note_half_balances
 from aisfuel.verification.ingest.reports.columns import OTHER_FUEL
-from aisfuel.verification.ingest.reports.logs import covered, is_detail, summed, tidy_log
+from aisfuel.verification.ingest.reports.logs import (
+    covered,
+    is_detail,
+    note_left_out,
+    summed,
+    tidy_log,
+)
 from aisfuel.verification.ingest.reports.periods import DAY, TICK
 from aisfuel.verification.ingest.reports.sheet import Remarks
 from aisfuel.verification.ingest.reports.sums import FUEL_COLUMNS, present, total
@@ -42,9 +48,10 @@ def assemble(
         )
         if total(stated).isna().any():
             reported = _with_fuel_of(stated, summed(log))
-        rest = rest[
-            ~(beside & (rest["rows"] == 1) & (rest["end_time"] - rest["start_time"] <= 2 * DAY))
-        ]
+        length = rest["end_time"] - rest["start_time"]
+        void = (beside & (rest["rows"] == 1) & (length <= 2 * DAY)) | (length <= pd.Timedelta(0))
+        note_left_out(rest[void], "outside any period that has a report", remarks)
+        rest = rest[~void]
         reported = pd.concat([reported, rest], ignore_index=True)
     bunkers = gather_bunkers(deliveries, stated, log)
     if not bunkers.empty:

@@ -12,6 +12,7 @@ from aisfuel.verification.ingest.reports.masses import read_masses
 from aisfuel.verification.ingest.reports.periods import DAY, TICK
 from aisfuel.verification.ingest.reports.sheet import Remarks, ReportSheet
 from aisfuel.verification.ingest.reports.sums import present
+from aisfuel.verification.ingest.reports.weights import unread_in
 
 # What a row's words make it. The first that fits decides.
 _KINDS = {
@@ -31,7 +32,8 @@ def read_deliveries(sheet: ReportSheet, remarks: Remarks) -> pd.DataFrame:
     """The rows of a list of deliveries. A reading of kind `stock` is not yet either end."""
     cells = sheet.cells
     kinds = _kinds(sheet)
-    cells.text = cells.text[kinds != "sum"]
+    cells.used_rows.update(kinds.index[kinds == "sum"])
+    cells.keep_rows(kinds != "sum")
     sheet.drop_other_rows()
     sheet.fill_merged_cells()
     rows = pd.DataFrame({"imo": sheet.ships(), "date": sheet.calendar.days()})
@@ -42,13 +44,17 @@ def read_deliveries(sheet: ReportSheet, remarks: Remarks) -> pd.DataFrame:
         .notna()
         .any(axis="columns")
     )
-    blamed = {fault.row for fault in cells.faults}
+    blamed = {fault.row for fault in cells.faults}.union(*(own for _, own, _ in masses.unread))
     for row in rows.index[~given & (rows["note_number"].notna() | bool(sheet.row_names))]:
         if row not in blamed:
             cells.fault(row, sheet.fuel.masses[0].match, "is blank; give the tonnes")
-    if cells.faults or not masses.tonnes:
+    if cells.faults:
         return pd.DataFrame(columns=_COLUMNS)
-    sheet.note_doubts(masses.doubts, rows.assign(year=rows["date"].dt.year), remarks)
+    dated = rows.assign(year=rows["date"].dt.year)
+    sheet.note_doubts(masses.doubts, dated, remarks)
+    remarks.add_unread(unread_in(sheet, dated, masses), dated)
+    if not masses.tonnes:
+        return pd.DataFrame(columns=_COLUMNS)
     entries = []
     for slot, tonnes in masses.tonnes.items():
         kind = kinds[rows.index]

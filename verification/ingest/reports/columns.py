@@ -53,8 +53,8 @@ def recognise(settings: InputSettings, headers: Sequence[str]) -> int:
     taken = {match.position for matches in found.values() for match in matches}
     phrases = [lexicon(settings.fuels).parse(h) for i, h in enumerate(headers) if i not in taken]
     fuels = {
-        (phrase.fuel, phrase.one("consumer"), phrase.one("role"))
+        (phrase.fuel, phrase.one("consumer"), phrase.one("role"), phrase.share)
         for phrase in phrases
         if phrase.whole and (phrase.fuel or phrase.all("plain"))
     }
-    return len(found) + sum(1 + bool(fuel and consumer) for fuel, consumer, _ in fuels)
+    return len(found) + sum(1 + bool(fuel and consumer) for fuel, consumer, *_ in fuels)

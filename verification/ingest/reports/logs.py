@@ -12,6 +12,15 @@ from aisfuel.verification.ingest.reports.sums import FUEL_COLUMNS, add_up, diffe
 
 _MOST_REPORTS = 12  # in a year and a sheet; more are days or voyages
 _CLOCK_CHANGE = pd.Timedelta(minutes=90)
+_OF_A_WHOLE_YEAR = (
+    "attained_cii",
+    "cii_rating",
+    "uncorrected_cii",
+    "eepi",
+    "cbdist",
+    "cldist",
+    "eeoi",
+)
 _SHIP_YEAR = ["imo", "year"]
 _PERIOD = ["imo", "start_time", "end_time"]
 
@@ -52,15 +61,54 @@ def _wholes_and_parts(
 
 def tidy_log(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     """In order of time, each row once and within one year."""
-    rows = _with_starts(rows).sort_values(_PERIOD, kind="stable")
+    rows = _with_starts(_without_corrected(_last_filed(rows), remarks))
+    rows = rows.sort_values(_PERIOD, kind="stable")
     rows["year"] = year_of(rows)
     figures = present(rows, (*_PERIOD, *TRAVEL, *FUEL_COLUMNS, "event"))
     repeated = rows.duplicated(figures)
     for imo, year, count in rows[repeated].value_counts(_SHIP_YEAR).reset_index().to_numpy():
         message = f"Rows of the log that are given again, unchanged: {count:,}. They count once."
         remarks.add(year, Finding(imo, "log_repeated", "note", message))
-    rows = _cut_at_new_year(_finest_log(rows[~repeated], remarks))
+    rows = _without_stragglers(_cut_at_new_year(_finest_log(rows[~repeated], remarks)), remarks)
     return rows.sort_values(_PERIOD, kind="stable", ignore_index=True)
+
+
+def _last_filed(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of the versions of one row, that with the last `filed_date`."""
+    if "filed_date" not in rows:
+        return rows
+    last = rows.groupby(_PERIOD, dropna=False)["filed_date"].transform("max")
+    return rows[~(rows["filed_date"] < last)]
+
+
+def _without_corrected(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
+    """Two events at one time both count, but a row for the same event corrects the earlier one.
+
+    Rows that name no event are the same one, unless the next day has none: then a date was copied.
+    """
+    if "stamped" not in rows:
+        return rows
+    events = rows[rows["stamped"].notna()]
+    same = present(events, (*_PERIOD, "event"))
+    earlier = events.duplicated(same, keep="last")
+    if not earlier.any():
+        return rows
+    earlier &= ~(events["start_time"] == events["end_time"])  # each only adds to what went before
+    times = events[["imo", "end_time"]].drop_duplicates().sort_values("end_time")
+    times["gap"] = times.groupby("imo")["end_time"].diff(-1).abs() > 1.5 * DAY
+    gap = events[["imo", "end_time"]].merge(times, how="left")["gap"].to_numpy()
+    unnamed = events.reindex(columns=["start_time", "event"]).isna().all(axis="columns")
+    earlier &= ~(unnamed & gap & events.duplicated([*same, "source_file"], keep=False))
+    repeated = events.duplicated([*same, *present(events, (*TRAVEL, *FUEL_COLUMNS))], keep="last")
+    for _, own in events[earlier & ~repeated].groupby(_SHIP_YEAR):
+        first = own.iloc[0]
+        message = (
+            f"Rows of the log that a later row for the same time and event replaces: {len(own):,}, "
+            f"with {total(own).sum():,.1f} t of fuel. The first is {first['source_file']}, row "
+            f"{first['source_row']}."
+        )
+        remarks.add(first["year"], Finding(first["imo"], "log_rows_left_out", "note", message))
+    return rows.drop(events.index[earlier | repeated])
 
 
 def _with_starts(rows: pd.DataFrame) -> pd.DataFrame:
@@ -68,8 +116,7 @@ def _with_starts(rows: pd.DataFrame) -> pd.DataFrame:
     if "stamped" not in rows:
         return rows
     stamped = rows["stamped"].notna()
-    events = rows[stamped].drop_duplicates(["imo", "end_time"], keep="last")  # the later corrects
-    events = events.sort_values(["imo", "end_time"])
+    events = rows[stamped].sort_values(["imo", "end_time", "start_time"], kind="stable")
     start, end = events["start_time"], events["end_time"]
     previous = end.groupby(events["imo"]).shift()
     hours = events["hours_underway"] if "hours_underway" in events else pd.Series(0, events.index)
@@ -78,6 +125,8 @@ def _with_starts(rows: pd.DataFrame) -> pd.DataFrame:
     least = end - sailed.where(sailed > DAY, DAY)
     guess = previous.where(least - previous <= DAY / 2, least)
     guess = guess.mask(previous.isna() & ~(total(events) > 0), end)
+    # A row that has fuel covers some time, even if it states none.
+    start = start.mask((start == end) & (total(events) > 0) & (guess == previous), previous)
     start = start.mask((start - previous).abs() <= _CLOCK_CHANGE, previous).fillna(guess)
     return pd.concat([rows[~stamped], events.assign(start_time=start.astype(end.dtype))])
 
@@ -95,19 +144,25 @@ def covered(rows: pd.DataFrame, by: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def _finest_log(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
-    """Where two sheets log the same days, as by day and by voyage, the finer one counts."""
-    spans = rows.assign(length=rows["end_time"] - rows["start_time"]).groupby(
-        ["imo", "source_file"]
-    )
-    logs = spans.agg(
-        start=("start_time", "min"), end=("end_time", "max"), length=("length", "median")
+    """Where two sheets log the same days, as by day and by voyage, the finer one counts.
+
+    Of two as fine as each other, the later filed counts, and they may differ.
+    """
+    filed = rows["filed_date"] if "filed_date" in rows else pd.Series(pd.NaT, rows.index)
+    spans = rows.assign(length=rows["end_time"] - rows["start_time"], filed=filed)
+    logs = spans.groupby(["imo", "source_file"]).agg(
+        start=("start_time", "min"),
+        end=("end_time", "max"),
+        length=("length", "median"),
+        filed=("filed", "max"),
     )
     logs = logs.reset_index().sort_values(["imo", "start"])
     reach = logs.groupby("imo")["end"].cummax().groupby(logs["imo"]).shift()
     logs = logs[logs["imo"].isin(logs.loc[reach - logs["start"] > DAY, "imo"])]
     if logs.empty:
         return rows
-    logs["rank"] = logs.sort_values(["length", "source_file"]).groupby("imo").cumcount()
+    ranked = logs.sort_values(["length", "filed", "source_file"], ascending=[True, False, True])
+    logs["rank"] = ranked.groupby("imo").cumcount()
     rank = rows.join(logs.set_index(["imo", "source_file"])["rank"], on=["imo", "source_file"])[
         "rank"
     ]
@@ -115,6 +170,8 @@ def _finest_log(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     for level in range(1, int(rank.max()) + 1):
         kept[rank == level] = ~covered(rows[rank == level], rows[kept])
     left_out, twice = rows[~kept], rows[kept][covered(rows[kept], rows[~kept])]
+    last_filed = left_out["imo"].map(filed[twice.index].groupby(twice["imo"]).max())
+    left_out = left_out[~(filed[left_out.index] < pd.to_datetime(last_filed))]
     used_t = total(twice).groupby([twice["imo"], twice["year"]]).sum()
     for _, other in left_out.groupby(_SHIP_YEAR):
         imo, year = other[_SHIP_YEAR].to_numpy()[0]
@@ -146,16 +203,29 @@ def _cut_at_new_year(rows: pd.DataFrame) -> pd.DataFrame:
             own_end = "start_time" if name.startswith("opening") else "end_time"
             piece[name] = piece[name].where(piece[own_end] == crossing[own_end])
         pieces.append(piece[share > 0])
-    return _without_stragglers(pd.concat(pieces, ignore_index=True))
+    return pd.concat(pieces, ignore_index=True)
 
 
-def _without_stragglers(rows: pd.DataFrame) -> pd.DataFrame:
+def _without_stragglers(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     """A log's first or last row, alone on the far side of New Year, is no log of that year."""
     at_edge = rows["start_time"].dt.is_year_start | rows["end_time"].dt.is_year_start
     count = rows.groupby(_SHIP_YEAR)["imo"].transform("size")
     short = rows["end_time"] - rows["start_time"] < 180 * DAY
     lone: pd.Series[bool] = (count == 1) & (count.groupby(rows["imo"]).transform("max") > 1)
-    return rows.drop(rows.index[at_edge & short & lone])
+    left_out = rows[at_edge & short & lone]
+    year = left_out["year"] + np.where(left_out["end_time"].dt.is_year_start, 1, -1)
+    note_left_out(left_out.assign(year=year), "in a year of which the log has no more", remarks)
+    return rows.drop(left_out.index)
+
+
+def note_left_out(rows: pd.DataFrame, where: str, remarks: Remarks) -> None:
+    for row, fuel_t in zip(rows.to_dict("records"), total(rows), strict=True):
+        if fuel_t > 0:
+            message = (
+                f"{row['source_file']}, row {row['source_row']}: {fuel_t:,.1f} t of fuel falls "
+                f"{where}, and is not counted."
+            )
+            remarks.add(row["year"], Finding(row["imo"], "log_rows_left_out", "note", message))
 
 
 def summed(log: pd.DataFrame) -> pd.DataFrame:
@@ -173,11 +243,11 @@ def summed(log: pd.DataFrame) -> pd.DataFrame:
     )
     overlap = reach - log["start_time"]
     stretch = (~overlap.between(-_CLOCK_CHANGE, DAY)).astype(int).cumsum()
-    reports = add_up(log.drop(columns=present(log, ("attained_cii", "cii_rating"))), stretch)
+    reports = add_up(log.drop(columns=present(log, _OF_A_WHOLE_YEAR)), stretch)
     reports["rows"] = stretch.value_counts()
     for names, lacking in _blanks_that_matter(log, stretch):
         reports.loc[lacking.groupby(stretch).any(), present(reports, names)] = np.nan
-    return reports[reports["end_time"] > reports["start_time"]]
+    return reports
 
 
 def _blanks_that_matter(
@@ -192,4 +262,9 @@ def _blanks_that_matter(
     sailing |= at_sea & travel.isna().all(axis="columns")
     main = [f"main_{fuel}_t" for fuel in FUELS]
     blanks = [([name], sailing & travel[name].isna()) for name in TRAVEL]
-    return [*blanks, (main, sailing & total(log, main).isna())]
+    # A ship may shift berth without its main engine.
+    without_main = sailing & total(log, main).isna()
+    miles = travel["distance_nm"].groupby(stretch).transform("sum")
+    shifted = travel["distance_nm"].where(without_main).groupby(stretch).transform("sum")
+    without_main &= ~((shifted < 0.002 * miles) & travel["distance_nm"].notna())
+    return [*blanks, (main, without_main)]

@@ -12,6 +12,7 @@ import pandas as pd
 from aisfuel.verification.ingest.parse import numbers
 from aisfuel.verification.ingest.parse.headers import Match
 from aisfuel.verification.ingest.parse.times import EPOCH, Clock, has_time_of_day, settle_order
+from aisfuel.verification.ingest.parse.values import in_row_zone
 from aisfuel.verification.ingest.reports.columns import MOMENTS, SPANS
 from aisfuel.verification.ingest.tables import Cells
 
@@ -20,6 +21,14 @@ TICK = pd.Timedelta(1, "us").as_unit("us")
 _UTC: Final = "datetime64[us, UTC]"
 _MICROSECOND = timedelta(microseconds=1)
 _RANGE = re.compile(r" *[~\u2013\u2014] *| +(?:-|to|until) +|(?<=[./]\d{4})-(?=\d)", re.IGNORECASE)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_MONTH += "(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
+_DATE = rf"(?i:\d{{4}}[-./]\d\d?[-./]\d\d?|\d\d?[-./ ](?:\d\d?|{_MONTH})[-./ ]\d{{4}})"
+_PART = rf"(?<![a-z])(?:Q[1-4]|H[12]|{_MONTH})(?![a-z])"
+_PERIOD = re.compile(
+    rf"(?:{_PART}[ -]?)?(?<!\d)20[1-4]\d(?!\d)(?:[ -]?{_PART}|[-.]\d\d(?!\d)|[年년] ?\d\d?[月월])?",
+    re.IGNORECASE,
+)
 
 
 def year_of(rows: pd.DataFrame) -> "pd.Series[int]":
@@ -40,6 +49,19 @@ class Calendar:
             if match := next(dated, None):
                 self.found[name] = match
 
+    def take_period_from_names(self) -> None:
+        """A sheet without dates is for the period in its title, its name or its file's name."""
+        months = self.found.keys() == {"month"}
+        if months and self.cells.text[self.found["month"].position].str.contains(r"\d{4}").any():
+            return
+        names = self.cells.names
+        for source in ("the sheet's name", "the title", "the file's name"):
+            if (months or not self.found) and (period := _period_in(names[source])):
+                name = "year" if months else "period"
+                self.cells.add_constant(name, period, source)
+                self.found[name] = self.cells.matches[name]
+                return
+
     def _dated(self, match: Match) -> bool:
         texts = [text for text in self.cells.text[match.position].unique() if text]
         plain = match.rank <= 0 or "date" in match.header.lower()
@@ -47,6 +69,10 @@ class Calendar:
 
     def has(self, *names: str) -> bool:
         return not self.found.keys().isdisjoint(names)
+
+    @property
+    def first(self) -> Match:
+        return next(iter(self.found.values()))
 
     def positions(self) -> list[int]:
         return [match.position for match in self.found.values()]
@@ -128,16 +154,18 @@ class Calendar:
         """Each row's `day`, `instant`, `clocked` and `timed`, as in `_Moment`."""
         cells = self.cells
         match = self.found.get(date_name) or self.found[time_name]
-        text = cells.text[match.position]
+        text = cells.text[match.position].str.replace("\n", " ")
         self.cells.refuse_cells(match, numbers.is_blank, "is blank; give the date")
         dates = (self.found[name] for name in MOMENTS if name in self.found)
         clock = self._clock(match, (t for m in dates for t in cells.text[m.position].unique()))
         if (hour := self.found.get(time_name)) and hour is not match:
-            zone, stated_by = hour.zone(cells.settings, cells.name)
-            clock = Clock(clock.order, zone) if stated_by == "the header" else clock
+            clock = Clock(clock.order, hour.stated_zone or clock.zone)
+            cells.zone(hour)  # refuses local times of no known zone
             cells.used[hour.position] = (time_name, str(clock.zone))
             text = text + "\n" + cells.text[hour.position]
             text = text.mask(cells.text[match.position].map(numbers.is_blank).astype(bool), "")
+        if not match.stated_zone:
+            text = cells.with_zones(hour or match, text)
         cells.used[match.position] = (match.column.name, str(clock.zone))
         moments = cells.read(match, partial(_read_moment, clock), text=text).tolist()
         day, instant, clocked, timed = (
@@ -153,7 +181,19 @@ class Calendar:
         settings, where = self.cells.settings, self.cells.name
         stated = next((m.date_order for m in (match, *self.found.values()) if m.date_order), None)
         order = stated or settings.date_order or settle_order(texts, where)
-        return Clock(order, match.zone(settings, where)[0])
+        return Clock(order, self.cells.zone(match))
+
+
+def _period_in(text: str) -> str:
+    """The one period that a title or name gives: `DCS 2024`, `Q1 2024`, or two dates.
+
+    A single date is the day that the file was made, and says nothing.
+    """
+    text = re.sub(r"_|\.\w{3,4}$", " ", text)
+    if dates := re.search(rf"({_DATE}) *(?:-|~|\u2013|to|until) *({_DATE})", text):
+        return f"{dates[1]} to {dates[2]}"
+    found = {match[0].strip() for match in _PERIOD.finditer(re.sub(_DATE, " ", text))}
+    return found.pop() if len(found) == 1 else ""
 
 
 def _ends_are_next_starts(
@@ -186,6 +226,7 @@ _NO_MOMENT = _Moment(pd.NaT.value, pd.NaT.value, False, False)
 
 def _read_moment(clock: Clock, text: str) -> _Moment:
     """From a date and, after a line break, a time of day."""
+    clock, text = in_row_zone(clock, text)
     date, _, hour = text.partition("\n")
     try:
         if re.search(r"\d{4}.\d|\d.\d{4}", hour):  # the time column has the date too
@@ -207,7 +248,11 @@ def _read_moment(clock: Clock, text: str) -> _Moment:
 def _read_span(clock: Clock, text: str) -> tuple[datetime, datetime]:
     """From `2024`, `Q1 2024`, `2024-03`, `March 2024` or two dates."""
     year = re.search(r"(?<!\d)(19[89]\d|2,?[01]\d\d)(?!\d)(\.0+$)?", text)
-    rest = re.sub(r"^(CY|FY)?[\W년]*|[\W년월]*$", "", text.replace(year[0], "", 1)) if year else ""
+    rest = (
+        re.sub(r"^(CY|FY)?[\W년年度]*|[\W년월年月度]*$", "", text.replace(year[0], "", 1))
+        if year
+        else ""
+    )
     try:
         if len(ends := _RANGE.split(text)) == 2:
             first, last = (clock.read(end).replace(tzinfo=UTC) for end in ends)

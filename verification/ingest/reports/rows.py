@@ -1,20 +1,24 @@
 """A sheet of reports or of a log, as rows with a ship, a period and figures."""
 
-import re
 from typing import Any
 
 import pandas as pd
 
 from aisfuel.schemas.findings import Finding, Problem
 from aisfuel.schemas.fuels import FUELS
-from aisfuel.schemas.reported import FUEL_TOTALS, STATED_CF
+from aisfuel.schemas.reported import FUEL_PARTS, FUEL_TOTALS
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.ingest.reports.columns import EXTRA_SUMS, EXTRAS, OTHER_FUEL, TRAVEL
-from aisfuel.verification.ingest.reports.fuel_columns import holds_figures
-from aisfuel.verification.ingest.reports.masses import Notes, read_masses, read_tonnes
+from aisfuel.verification.ingest.parse.fuel_words import lexicon
+from aisfuel.verification.ingest.reports.columns import EXTRA_SUMS, EXTRAS, TRAVEL
+from aisfuel.verification.ingest.reports.factors import fuel_factors
+from aisfuel.verification.ingest.reports.masses import Masses, Notes, read_masses
 from aisfuel.verification.ingest.reports.periods import DAY, year_of
+from aisfuel.verification.ingest.reports.running_totals import settle_running_totals
 from aisfuel.verification.ingest.reports.sheet import ASK_FOR_CORRECTION, Remarks, ReportSheet
 from aisfuel.verification.ingest.reports.sums import add_up, differ, present, total, with_totals
+from aisfuel.verification.ingest.reports.totals import AT_SEA, is_within
+from aisfuel.verification.ingest.reports.travel import read_travel
+from aisfuel.verification.ingest.reports.weights import NO_FUEL_NAMED, unread_in
 
 _PERIOD = ("imo", "start_time", "end_time", "event", "filed_date")
 _METHODS = {"1": "bunker delivery notes", "2": "flow meters", "3": "tank monitoring"}
@@ -36,12 +40,15 @@ def read_rows(sheet: ReportSheet, notes: Notes, remarks: Remarks) -> tuple[pd.Da
         raise sheet.missing(
             *(f"{e}_date" for e in ends if not sheet.calendar.has(f"{e}_date", f"{e}_time"))
         )
-    masses = read_masses(cells, sheet.fuel.masses, imo, notes)
-    columns = {"imo": imo, **sheet.calendar.periods(form, imo)}
-    columns |= {name: cells.column(name) for name in (*TRAVEL, "event") if sheet.has(name)}
+    periods = sheet.calendar.periods(form, imo).assign(imo=imo)
+    settle_running_totals(sheet, periods)
+    masses = _masses(sheet, imo, notes)
+    columns = {**periods, **read_travel(cells, sheet.travel)}
+    columns |= {"event": cells.column("event")} if sheet.has("event") else {}
     columns |= {slot.column: tonnes for slot, tonnes in masses.tonnes.items()}
+    columns |= fuel_factors(cells, masses.named)
     rows = pd.DataFrame(columns).assign(source_file=sheet.name, source_row=cells.text.index)
-    rows = _with_other_fuel(sheet, _with_balances(sheet, rows))
+    rows = _with_balances(sheet, rows)
     if cells.faults:
         return rows.iloc[:0], ""
     rows["year"] = year_of(rows)
@@ -50,11 +57,25 @@ def read_rows(sheet: ReportSheet, notes: Notes, remarks: Remarks) -> tuple[pd.Da
     if form == "single":
         _check_is_log(sheet, rows)
     _check_total_rows(sheet, rows, remarks)
-    _check_untyped(sheet, with_totals(rows), remarks)
-    _check_unread(sheet, remarks)
+    totalled = with_totals(rows)
+    _check_untyped(sheet, totalled, masses, remarks)
+    remarks.add_unread(unread_in(sheet, totalled, masses), rows)
+    for position in sheet.running & cells.used.keys():
+        name, unit = cells.used[position]
+        cells.used[position] = (f"{name}, as the steps of a running total", unit)
     if sheet.row_names or rows.duplicated(present(rows, _PERIOD)).any():
-        rows = _one_row_a_period(sheet, rows, remarks)
+        rows = _one_row_a_period(sheet, _by_activity(sheet, rows), remarks)
     return with_totals(rows).assign(logged=form == "single"), _layout(sheet, form)
+
+
+def _masses(sheet: ReportSheet, imo: "pd.Series[Any]", notes: Notes) -> Masses:
+    """A log's stock is not its fuel burnt, so a reading that cannot be read costs only a note."""
+    cells = sheet.cells
+    masses = read_masses(cells, sheet.fuel.masses, imo, notes)
+    stock = {c.name for c in sheet.fuel.masses if c.role == "stock" and sheet.is_side_column(c)}
+    sheet.side_faults = [fault for fault in cells.faults if fault.column in stock]
+    cells.faults = [fault for fault in cells.faults if fault.column not in stock]
+    return masses
 
 
 def _layout(sheet: ReportSheet, form: str) -> str:
@@ -87,27 +108,14 @@ def _with_balances(sheet: ReportSheet, rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def _with_other_fuel(sheet: ReportSheet, rows: pd.DataFrame) -> pd.DataFrame:
-    """The Cf and calorific value of the other fuel, from their columns or the fuel's header."""
-    others = [name for name in rows.columns if name.endswith("other_t")]
-    if not others:
-        return rows
-    burnt = total(rows, others) > 0
-    stated = {c.phrase.cf for c in sheet.fuel.masses if c.fuel and c.fuel.fuel == "other"} - {None}
-    if len(stated) == 1:
-        rows["other_cf"] = pd.Series(stated.pop(), rows.index).where(burnt)
-    for name in filter(sheet.has, OTHER_FUEL):
-        rows[name] = sheet.cells.column(name).where(burnt)
-    return rows
-
-
 def _with_extras(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     cells = sheet.cells
-    for name in filter(sheet.has, (*EXTRAS, *STATED_CF)):
-        rows[name] = cells.column(name)
+    for name in filter(sheet.has, EXTRAS):
+        if name not in rows:
+            rows[name] = cells.column(name)
     if "collection_method" in rows:
         rows["collection_method"] = rows["collection_method"].replace(_METHODS)
-    for fault in cells.faults:
+    for fault in (*cells.faults, *sheet.side_faults):
         imo, year = rows["imo"][fault.row], rows["year"][fault.row]
         message = f"{fault}. It was not used."
         remarks.add(year, Finding(imo, "unreadable_field", "note", message, ASK_FOR_CORRECTION))
@@ -132,13 +140,13 @@ def _check_is_log(sheet: ReportSheet, rows: pd.DataFrame) -> None:
 
 def _check_total_rows(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> None:
     """A row of totals is not read as a report, but it must be the sum of rows above it."""
-    cells, kept, faults = sheet.cells, sheet.cells.text, sheet.cells.faults
+    cells, kept = sheet.cells, sheet.cells.text
     if sheet.totals.empty or sheet.has("consumer", "unit"):
         return
-    columns = [column for column in sheet.fuel.masses if column.role in ("", "burnt")]
-    cells.text, cells.faults = pd.concat([kept, sheet.totals]).sort_index(), []
-    tonnes = {column.header: read_tonnes(cells, column) for column in columns}
-    cells.text, cells.faults = kept, faults
+    columns = [column for column in sheet.fuel.masses if column.is_burnt]
+    cells.text = pd.concat([kept, sheet.totals]).sort_index()
+    tonnes = {column.header: cells.peek(column.match) for column in columns}
+    cells.text = kept
     previous = 0
     for row in sheet.totals.index:
         above = rows[rows.index < row]
@@ -150,7 +158,7 @@ def _check_total_rows(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) 
             above = block = rows
         if block.empty:
             problem = "is a total of no rows; give its ship and dates in place of the word"
-            cells.fault(row, cells.matches.get("imo") or columns[0].match, problem)
+            cells.fault(row, cells.matches.get("imo") or sheet.calendar.first, problem)
             return
         ship = above[above["imo"] == block["imo"].iloc[-1]]
         for header, values in tonnes.items():
@@ -173,31 +181,33 @@ def _remark_on_total(rows: pd.DataFrame, message: str, remarks: Remarks) -> None
         remarks.add(rows["year"].mode().iloc[0], finding)
 
 
-def _check_untyped(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> None:
+def _check_untyped(
+    sheet: ReportSheet, rows: pd.DataFrame, masses: Masses, remarks: Remarks
+) -> None:
     """A column of all fuel, or all of a consumer's, must be the sum of those of each fuel."""
+    cells, fuels = sheet.cells, sheet.fuel.masses
     for column in sheet.fuel.untyped:
-        if column.role not in ("", "burnt") or column.share:
+        if not (fuels and column.is_burnt and cells.holds_figures(column.position)):
             continue
-        if not holds_figures(sheet.cells, column.position):
+        if column.is_volume:
             continue
         names = [f"{column.consumer}_{fuel}_t".removeprefix("_") for fuel in FUELS]
-        if not present(rows, names):
-            message = (
-                f"{sheet.name}, column {column.header!r} does not say which fuel it is, and is "
-                f"not read. Name it as in `{names[0]}`."
-            )
-            remarks.problems.append(Problem("column_not_read", message))
-            continue
-        if column.index:  # one of several engines
-            continue
-        stated, typed = read_tonnes(sheet.cells, column), total(rows, names).fillna(0)
-        sheet.cells.used[column.position] = ("a check on the sum of the fuels", "t")
-        wrong = differ(stated, typed)
-        if sheet.has("elapsed_hours"):  # in OVD it may be the part from one delivery note
+        is_part = bool(column.share or column.index) or not present(rows, names)
+        if not present(rows, names) and any(c.is_burnt and not c.consumer for c in fuels):
+            names = list(FUEL_TOTALS)
+        stated, typed = cells.peek(column.match), total(rows, names).fillna(0)
+        role = "a part of the fuels' sum" if is_part else "a check on the sum of the fuels"
+        cells.used[column.position] = (role, "t")
+        wrong = differ(stated, typed) | ((stated > 0) & (typed == 0))
+        if is_part or sheet.is_ovd:  # in OVD it may be the part from one delivery note
             wrong &= stated > typed
-        if "total" not in column.phrase.all("plain") and 2 * wrong.sum() > stated.count():
-            raise InputError(sheet.which_fuel(column))  # as `Fuel oil` beside `Diesel oil`
-        for _, ship in rows[wrong].groupby(["imo", "year"]):
+        # Unless it says that it is their total, it may be a fuel: `Fuel oil` beside `Diesel oil`.
+        agrees = 2 * wrong.sum() <= stated.count() and not (typed[wrong] == 0).any()
+        if is_part or sheet.is_ovd or not (agrees or "total" in column.phrase.all("plain")):
+            lost = rows.index[wrong & (stated != 0)].tolist()
+            masses.unread += [(column, lost, NO_FUEL_NAMED)] * bool(lost)
+            continue
+        for _, ship in rows[wrong & differ(stated, typed)].groupby(["imo", "year"]):
             row = ship.index[0]
             message = (
                 f"{sheet.name}, row {row}, column {column.header!r}: the total is "
@@ -206,21 +216,34 @@ def _check_untyped(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> 
             _remark_on_total(ship, message, remarks)
 
 
-def _check_unread(sheet: ReportSheet, remarks: Remarks) -> None:
-    unread = [
-        h
-        for h in sheet.unread_figures()
-        if not re.fullmatch(r"#|id|row|index|번호|순번|연번", h.lower())
-    ]
-    if unread and not sheet.fuel.masses:
-        raise sheet.missing("hfo_t or another fuel")
-    if unread and not sheet.has("elapsed_hours"):  # a log abstract has hundreds of other columns
-        message = (
-            f"{sheet.name}: the figures under {', '.join(map(repr, unread[:20]))} are not read. If "
-            "they are fuel, distance or hours, set `columns` under [input] in aisfuel.toml; if "
-            "not, `ignore_columns` ends this message."
-        )
-        remarks.problems.append(Problem("column_not_read", message))
+def _by_activity(sheet: ReportSheet, rows: pd.DataFrame) -> pd.DataFrame:
+    """A row such as `Main engine (not under way)` is a part of its period's row for the whole."""
+    cells, known = sheet.cells, lexicon(sheet.cells.settings.fuels)
+    share = pd.Series("", rows.index)
+    for position in sheet.row_names:
+        text = cells.text[position]
+        share = share.mask(share == "", text.map({t: known.parse(t).share for t in text.unique()}))
+        cells.used.setdefault(position, ("activity", ""))
+    if (share == "").all():
+        return rows
+    periods = rows.groupby(present(rows, _PERIOD), dropna=False).ngroup()
+    shares = share.groupby(periods).agg(set)
+    within = pd.Series(list(map(is_within, share, shares[periods])), rows.index)
+    wholes = with_totals(rows.mask(share != "", axis="index").filter(regex="_t$"))
+    rows = rows.copy()
+    for name in present(rows, (*FUEL_TOTALS, *FUEL_PARTS)):
+        if (stopped := rows[name].where(share == "stopped")).notna().any():
+            rows[f"not_underway_{name}"] = stopped
+        has_whole = wholes[name].notna().groupby(periods).transform("any")
+        rows[name] = rows[name].mask((share != "") & (has_whole | within))
+    for name in present(rows, TRAVEL):  # each activity may have its own
+        counts = ~rows.assign(share=share, period=periods).duplicated(["period", "share", name])
+        counts &= (share != "") & (share.isin(AT_SEA) | (name == "distance_nm"))
+        summed = rows[name].where(counts & ~within).groupby(periods)
+        differs = rows[name].groupby(periods).transform("nunique") > 1
+        whole = rows[name].where(share == "").groupby(periods).transform("max")
+        rows[name] = rows[name].mask(differs, whole.fillna(summed.transform("sum", min_count=1)))
+    return rows
 
 
 def _one_row_a_period(sheet: ReportSheet, rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:

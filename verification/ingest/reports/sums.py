@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from aisfuel.schemas.fuels import CONSUMERS, FUELS
-from aisfuel.schemas.reported import FUEL_PARTS, FUEL_TOTALS
+from aisfuel.schemas.reported import FUEL_NOT_UNDERWAY, FUEL_PARTS, FUEL_TOTALS, STATED_CF
 from aisfuel.verification.ingest.reports.columns import EXTRA_SUMS, OTHER_FUEL, TRAVEL
 
-FUEL_COLUMNS = (*FUEL_TOTALS, *FUEL_PARTS)
+FUEL_COLUMNS = (*FUEL_TOTALS, *FUEL_PARTS, *FUEL_NOT_UNDERWAY)
 _DECIMALS = 9  # so that 0.1 + 0.2 t is 0.3 t, in whatever order the rows stand
 
 
@@ -38,7 +38,7 @@ def with_totals(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def add_up(rows: pd.DataFrame, groups: "pd.Series[Any]") -> pd.DataFrame:
-    """One row for each group: quantities summed, the other fuel's properties weighted by mass."""
+    """One row for each group: quantities summed, each fuel's factors weighted by mass."""
     summed = [
         name for name in rows.columns if name.endswith("_t") or name in (*TRAVEL, *EXTRA_SUMS)
     ]
@@ -49,10 +49,18 @@ def add_up(rows: pd.DataFrame, groups: "pd.Series[Any]") -> pd.DataFrame:
         grouped["start_time"].min(),
         grouped["end_time"].max(),
     )
-    for name in present(rows, OTHER_FUEL):
-        mass = with_totals(rows).get("other_t", rows[name] * np.nan).fillna(0)
-        weighted = (rows[name] * mass).mask(mass == 0, 0).groupby(groups).sum(skipna=False)
-        result[name] = (weighted / mass.groupby(groups).sum()).round(_DECIMALS)
+    for name in present(rows, (*OTHER_FUEL, *STATED_CF)):
+        fuel = "other" if name in OTHER_FUEL else name.removesuffix("_cf")
+        mass = with_totals(rows).get(f"{fuel}_t", rows[name] * np.nan).fillna(0)
+        stated = rows[name] if fuel == "other" else rows[name].fillna(FUELS[fuel].cf_t_co2_per_t)
+        weighted = (stated * mass).mask(mass == 0, 0).groupby(groups).sum(skipna=False)
+        mean = (weighted / mass.groupby(groups).sum()).round(_DECIMALS)
+        result[name] = mean.where(result[name].notna())
+    if "other_fuel" in rows:
+        named = rows["other_fuel"].dropna().str.split(", ").explode()
+        result["other_fuel"] = named.groupby(groups[named.index].to_numpy()).unique().map(", ".join)
+    if "filed_date" in rows:
+        result["filed_date"] = grouped["filed_date"].max()
     return result
 
 

@@ -1,0 +1,83 @@
+"""The CO2 factors that a report states, and what its other fuel is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from aisfuel.schemas.fuels import FUELS
+from aisfuel.verification.ingest.parse.fuel_words import other_fuel_named
+from aisfuel.verification.ingest.parse.headers import key
+from aisfuel.verification.ingest.reports.masses import Named
+from aisfuel.verification.ingest.tables import Cells
+
+
+def fuel_factors(cells: Cells, named: Sequence[Named]) -> dict[str, "pd.Series[float | str]"]:
+    """`hfo_cf`, `other_cf`, `other_fuel` and the like, by row. Several fuels are weighted by mass.
+
+    A listed fuel's Cf is blank unless it has a column of its own or is not the listed one.
+    """
+    burnt = [each for each in named if each.column.is_burnt and (each.tonnes > 0).any()]
+    factors = {}
+    for fuel, listed in FUELS.items():
+        own = [each for each in burnt if each.fuel.fuel == fuel]
+        if fuel == "other" and own:
+            factors |= _other_fuel(cells, own)
+        elif listed.cf_t_co2_per_t:
+            cf = cells.column(f"{fuel}_cf") if f"{fuel}_cf" in cells.matches else None
+            if (stated := _stated_cf(cells, own, burnt, listed.cf_t_co2_per_t)) is not None:
+                cf = stated if cf is None else cf.fillna(stated)
+            factors |= {} if cf is None else {f"{fuel}_cf": cf}
+    return factors
+
+
+def _stated_cf(
+    cells: Cells, own: list[Named], burnt: list[Named], listed_cf: float
+) -> "pd.Series[float] | None":
+    """From the fuel's header, or from a bare `Cf` in the rows that have no other fuel."""
+    match = cells.matches.get("other_cf")
+    bare = match and "other" not in key(match.header) and not match.is_part
+    if not own or not (bare or any(each.column.phrase.cf is not None for each in own)):
+        return None
+    by_row = cells.column("other_cf") if bare else pd.Series(np.nan, cells.text.index)
+    for each in burnt:
+        if each.fuel.fuel != own[0].fuel.fuel:
+            by_row = by_row.mask(each.tonnes > 0)
+    in_headers = (listed_cf if e.column.phrase.cf is None else e.column.phrase.cf for e in own)
+    cf = _weighted(own, [by_row.fillna(stated) for stated in in_headers])
+    return cf.mask((cf - listed_cf).abs() < 0.0005)
+
+
+def _other_fuel(cells: Cells, own: list[Named]) -> dict[str, "pd.Series[float | str]"]:
+    """What the report states comes first, and then what the fuel's name says."""
+    stated = cells.column("other_fuel")
+    names = [
+        stated.fillna(each.name if each.fuel.in_doubt or each.column.named_by else "")
+        for each in own
+    ]
+    names = [name.mask(name.str.fullmatch("(?i)others?"), "") for name in names]
+    by_name = {
+        "other_cf": [pd.Series(each.column.phrase.cf, stated.index, "float64") for each in own],
+        "other_lcv_mj_kg": [_property(name, "lcv_mj_per_kg") for name in names],
+        "other_fossil_cf": [_property(name, "cf_t_co2_per_t") for name in names],
+    }
+    factors = {
+        column: _weighted(own, [cells.column(column).fillna(value) for value in values])
+        for column, values in by_name.items()
+    }
+    given = pd.concat([n.where(e.tonnes > 0, "") for n, e in zip(names, own, strict=True)], axis=1)
+    joined = [", ".join(dict.fromkeys(filter(None, row))) or None for row in given.to_numpy()]
+    return factors | {"other_fuel": pd.Series(joined, stated.index, "str")}
+
+
+def _property(names: "pd.Series[str]", which: str) -> "pd.Series[float]":
+    values = {name: getattr(other_fuel_named(name), which, None) for name in names.unique()}
+    return names.map(values).astype("float64")
+
+
+def _weighted(named: list[Named], values: list["pd.Series[float]"]) -> "pd.Series[float]":
+    """Blank where no fuel was burnt, or one was that has no value."""
+    mass_t = np.column_stack([each.tonnes.clip(lower=0).fillna(0) for each in named])
+    products = np.where(mass_t > 0, mass_t * np.column_stack(values), 0).sum(axis=1)
+    total_t = pd.Series(mass_t.sum(axis=1), values[0].index)
+    return (products / total_t.where(total_t > 0)).round(9)

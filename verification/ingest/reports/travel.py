@@ -1,0 +1,96 @@
+"""A sheet's distance and hours under way, whole or by activity."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import pandas as pd
+
+from aisfuel.verification.ingest.parse.headers import Match, match_header, split_header
+from aisfuel.verification.ingest.parse.vocabulary import words
+from aisfuel.verification.ingest.reports.columns import TRAVEL
+from aisfuel.verification.ingest.reports.totals import AT_SEA, is_within
+from aisfuel.verification.ingest.tables import Cells
+
+_BY_WORDS = 500  # ranks after every header that is listed
+_OWN_COLUMNS = {"laden": "laden_distance_nm", "stopped": "not_underway_distance_nm"}
+
+
+class TravelColumn(NamedTuple):
+    match: Match
+    share: str
+    """A share of `fuel_words.toml`; empty for the whole."""
+    running: bool = False
+    """The header says that it is a running total."""
+
+
+@cache
+def _word_patterns() -> list[tuple[str, re.Pattern[str]]]:
+    """Each word for a share or a total, with its meaning, the longest first."""
+    plain = words("fuel_words")["plain"]
+    groups = words("fuel_words")["share"] | {name: plain[name] for name in ("running", "total")}
+    spelt = [(word, meaning) for meaning, joined in groups.items() for word in joined.split("|")]
+    lead = r"(?:(?:while|when|in|on|at) )?"
+    return [
+        (meaning, re.compile(rf"(?<![a-z]){lead}{word.replace(' ', ' ?')}(?![a-z])", re.I))
+        for word, meaning in sorted(spelt, key=lambda pair: -len(pair[0]))
+    ]
+
+
+def find_travel_columns(cells: Cells, taken: Collection[int]) -> list[TravelColumn]:
+    """Those named outright, best first, and among the others such as `Distance in ballast`."""
+    found = [TravelColumn(m, "") for name in TRAVEL for m in cells.candidates.get(name, [])]
+    columns = [column for column in cells.columns if column.name in TRAVEL]
+    for share, name in _OWN_COLUMNS.items():
+        if match := cells.matches.get(name):
+            found.append(TravelColumn(replace(match, column=columns[0]), share))
+    for position, header in enumerate(cells.sheet.headers[: cells.width]):
+        if position in taken or cells.settings.ignores(header, position):
+            continue
+        for meaning, pattern in _word_patterns():
+            rest, count = pattern.subn(" ", header.replace("_", " "))
+            if not count or not split_header(rest)[0].strip():
+                continue
+            matches = (match_header(rest, position, column) for column in columns)
+            if match := next((m for m in matches if m and not m.unknown_remark), None):
+                share = "" if meaning in ("running", "total") else meaning
+                found.append(TravelColumn(replace(match, header=header, rank=_BY_WORDS), share))
+                break
+    # A running total is the last resort, even if its header is the best known.
+    said = [c._replace(running=_says_running(c.match.header)) for c in found]
+    return sorted(said, key=lambda column: column.running)
+
+
+def _says_running(header: str) -> bool:
+    return any(p.search(header) for meaning, p in _word_patterns() if meaning == "running")
+
+
+def read_travel(cells: Cells, columns: list[TravelColumn]) -> dict[str, "pd.Series[float]"]:
+    """`distance_nm`, its parts and `hours_underway`. A whole that is blank is the sum of shares."""
+    figures = {}
+    for name in TRAVEL:
+        own = [column for column in columns if column.match.column.name == name]
+        whole = None
+        if wholes := [column.match for column in own if not column.share]:
+            cells.set_candidates(name, wholes)
+            whole = cells.column(name)
+        shares = {column.share: column.match for column in reversed(own) if column.share}
+        if name == "hours_underway":
+            shares = {share: match for share, match in shares.items() if share in AT_SEA}
+        if ("sea" in shares or {"laden", "ballast"} <= shares.keys()) and (
+            whole is None or whole.isna().any()
+        ):
+            parts = [
+                cells.convert(m) for share, m in shares.items() if not is_within(share, shares)
+            ]
+            summed = pd.concat(parts, axis="columns").sum(axis="columns", min_count=1)
+            whole = summed if whole is None else whole.fillna(summed)
+        if whole is not None:
+            figures[name] = whole
+        for share, column in _OWN_COLUMNS.items() if name == "distance_nm" else ():
+            if share in shares and column not in cells.matches:
+                kind = next(c for c in cells.columns if c.name == column)
+                cells.set_candidates(column, [replace(shares[share], column=kind)])
+    return figures
