@@ -89,7 +89,11 @@ def unread_sheet(cells: Cells, weight: Weight, reason: str) -> Iterator[Unread]:
 
 def file_problems(sheets: Iterable[Cells]) -> list[Problem]:
     """What opening the files had to say, such as a doubt about the encoding."""
-    warnings = (f"{cells.part.name}: {text}" for cells in sheets for text in cells.part.warnings)
+    warnings = (
+        f"{cells.part.name}: {text}"
+        for cells in sheets
+        for text in (*cells.part.warnings, *cells.sheet.warnings)
+    )
     return [Problem("input_warning", message) for message in dict.fromkeys(warnings)]
 
 

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.ingest.files import json_records as records
+from aisfuel.verification.ingest.files import json_records
 from aisfuel.verification.ingest.files.forms import FORM_ROWS, turn_form
 from aisfuel.verification.ingest.files.header_rows import (
     Header,
@@ -53,6 +53,8 @@ class Sheet:
     """The rows above the header."""
     header_rows: Sequence[Row] = ()
     """The rows that the headers were made from."""
+    warnings: Sequence[str] = ()
+    """What the file holds beside this table, and was not read."""
 
 
 def sheets(part: Part, recognise: Recognise) -> Iterator[Sheet]:
@@ -63,8 +65,8 @@ def sheets(part: Part, recognise: Recognise) -> Iterator[Sheet]:
         yield from _workbook(part, recognise)
     elif part.format == "parquet":
         yield _parquet(part)
-    elif part.format == "json":
-        yield _json(part)
+    elif part.format in ("json", "xml"):
+        yield _nested(part, recognise)
     elif part.format != "empty":
         raise not_a_table(part)
 
@@ -174,11 +176,10 @@ def _parquet(part: Part) -> Sheet:
     return Sheet(part.name, table.column_names, enumerate(map(list, zip(*columns, strict=True)), 1))
 
 
-def _json(part: Part) -> Sheet:
-    flat = [dict(records.leaves(record)) for record in records.records(part)]
-    places = list(dict.fromkeys(chain.from_iterable(flat)))
-    rows = ([cell_text(record.get(place)) for place in places] for record in flat)
-    return Sheet(part.name, [records.header_of(place) for place in places], enumerate(rows, 1))
+def _nested(part: Part, recognise: Recognise) -> Sheet:
+    headers, rows, warnings = json_records.table(part, recognise)
+    texts = (list(map(cell_text, row)) for row in rows)
+    return Sheet(part.name, headers, enumerate(texts, 1), warnings=warnings)
 
 
 def _under_header(sheet: Sheet, settings: InputSettings, recognise: Recognise) -> Sheet:
