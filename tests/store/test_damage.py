@@ -15,16 +15,28 @@ import pytest
 
 import aisfuel
 from aisfuel.flows.cli.main import main
+from aisfuel.flows.desk.uploads import replace_register
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.cases.events import Attachment, answer, note
 from aisfuel.verification.store import content
 from aisfuel.verification.store.content import code_key
+from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.runs import all_runs
 from tests.folders import CUBE_FUEL_T, SHIPS, small_folder, write_day, write_reports
 
-ANSWERS = (
-    "SELECT imo, verdict, reported_fuel_t, cube_fuel_t FROM verdicts WHERE year = 2024",
-    "SELECT imo, count(*), sum(lat) FROM positions WHERE year = 2024 GROUP BY imo",
-    "SELECT imo, sum(cube_fuel_t) FROM hourly WHERE year = 2024 GROUP BY imo",
-    "SELECT imo, decision, reason FROM decisions",
-)
+RESULTS = {
+    "verdicts": "SELECT imo, verdict, reported_fuel_t, cube_fuel_t FROM verdicts",
+    "positions": "SELECT imo, count(*) AS n, round(sum(lat), 6) AS lat FROM positions GROUP BY imo",
+    "intervals": "SELECT imo, round(sum(cube_fuel_t), 6) AS t FROM intervals GROUP BY imo",
+    "hourly": "SELECT imo, round(sum(cube_fuel_t), 6) AS t FROM hourly GROUP BY imo",
+}
+# Each folder of records, and the question that they answer.
+RECORDS = {
+    "decisions": "SELECT imo, decision, reason FROM decisions",
+    "statements": "SELECT imo, number, sha256, withdrawn FROM statements",
+    "case_events": "SELECT imo, text, file FROM case_events WHERE event IN ('note', 'answer')",
+    "uploads": "SELECT path, action FROM uploads",
+}
 
 
 def run(folder, **settings):
@@ -152,12 +164,29 @@ def test_prune_frees_a_full_disk(copy, tmp_path):
     assert done.stdout.split()[-2:] == ["run_id", copy.current]
 
 
-def kinds_of_file(original):
+@pytest.fixture(scope="module")
+def season(original, tmp_path_factory):
+    """`original` with a Statement, an upload, and enough case events to be bundled."""
+    folder = shutil.copytree(original.folder, tmp_path_factory.mktemp("season") / "flag")
+    (folder / "aisfuel.toml").write_text("[run]\nmethod = 'cube'\n")
+    assert main(["issue", str(folder), str(SHIPS[0])]) == 0
+    store = Store.open(folder / "store")
+    cases = [{"imo": SHIPS[1], "year": 2024, "run_id": original.current}]
+    for number in range(8):
+        note(store, cases, "A verifier", f"Note {number}")
+    answer(store, cases, "A verifier", text="See file", file=Attachment("bunkers.txt", b"36 t"))
+    register = Attachment("ships.csv", (folder / "ships.csv").read_bytes())
+    replace_register(store, all_runs(store)[-1], folder, Settings(), register, "A verifier")
+    return SimpleNamespace(**vars(original) | {"folder": folder})
+
+
+def kinds_of_file(season):
     """The files by their place and ending. AISFUEL_TEST_EVERY_FILE makes each name a kind."""
-    store, kinds = original.folder / "store", {}
+    store, kinds = season.folder / "store", {}
     for file in sorted(f.relative_to(store) for f in store.rglob("*") if f.is_file()):
-        place = file.parts[0] + " (past)" * (original.past in file.parts)
-        name = file.name if "AISFUEL_TEST_EVERY_FILE" in os.environ else file.suffix
+        place = file.parts[0] + " (past)" * (season.past in file.parts)
+        every = "AISFUEL_TEST_EVERY_FILE" in os.environ
+        name = re.sub(r"[\da-f-]{4,}", "", file.name) if every else file.suffix
         kinds.setdefault((place, name), []).append(file)
     return kinds
 
@@ -180,47 +209,60 @@ def follow_remedies(cli, folder, *words):
 
 
 @pytest.mark.slow
-def test_each_kind_of_damage_gives_the_right_answer_or_a_remedy_that_works(original, tmp_path, cli):
+def test_each_kind_of_damage_gives_the_right_answer_or_a_remedy_that_works(season, tmp_path, cli):
     chance = random.Random(int(os.environ.get("AISFUEL_TEST_EVERY_FILE", "0")))
     harms = {
         "deleted": Path.unlink,
         "cut short": lambda file: os.truncate(file, file.stat().st_size // 2),
         "flipped": lambda file: flip_a_bit(file, chance),
     }
-    queries = [("query", f"{sql} ORDER BY ALL") for sql in ANSWERS]
-    right = [cli(*query, original.folder)[1] for query in queries]
-    kinds = kinds_of_file(original)
-    assert len(kinds) > 20
+
+    def asking(**queries):
+        """One query that gives the rows of all of these, since opening a store takes time."""
+        rows = (f"SELECT '{name}', q::VARCHAR FROM ({sql}) q" for name, sql in queries.items())
+        return "query", " UNION ALL ".join(rows) + " ORDER BY ALL", "--format", "csv"
+
+    question = asking(**RESULTS, **RECORDS)
+    right = cli(*question, season.folder)[1].splitlines()
+    assert {line.split(",")[0] for line in right[1:]} == {*RESULTS, *RECORDS}
+    (statement,) = season.folder.glob("store/statements/*.pdf")
+    kinds = kinds_of_file(season)
+    assert {*RECORDS, "filings", "bundles", "ais", "shards"} < {place for place, _ in kinds}
+
+    folder = tmp_path / "copy"
     for (place, _), files in kinds.items():
-        folder = shutil.copytree(original.folder, tmp_path / "copy")
+        shutil.copytree(season.folder, folder)
         file, harm = chance.choice(files), chance.choice(list(harms))
         harms[harm](folder / "store" / file)
         case = f"{file} {harm}"
 
-        disposable = re.match(r"catalog|hashes|attempts|.*\.lock", place)
-        assert cli("check", folder)[0] == (0 if disposable else 1), case
-        told = ""
-        for query, answer in zip(queries, right, strict=True):
-            out, said = follow_remedies(cli, folder, *query)
-            told += said
-            lost_record = place == "decisions" and "FROM decisions" in query[1]
-            assert out == answer or (lost_record and "cannot be rebuilt" in told), case
+        out, told = follow_remedies(cli, folder, *question)
+        lost = [line for line in right if line not in out.splitlines()]
+        assert set(out.splitlines()) <= set(right), case
+        assert all(line.startswith(place) and "cannot be rebuilt" in told for line in lost), case
+        if file.suffix == ".pdf":
+            status, _, err = cli("report", folder, "--format", "statement", "--issued")
+            assert (status, statement.name in err, "backup" in err) == (2, True, True), case
+        if not told:
+            disposable = re.match(r"catalog|hashes|attempts|bundles|.*\.lock", place)
+            assert cli("check", folder)[0] == (0 if disposable else 1), case
         follow_remedies(cli, folder, "prune", "--keep", 5)
         follow_remedies(cli, folder, "check")
-        assert cli(*queries[0], folder)[1] == right[0], case
+        assert cli(*question, folder)[1] == out, case
         shutil.rmtree(folder)
 
 
 @pytest.mark.slow
-def test_a_backup_restores_everything_elsewhere(copy, tmp_path, cli):
+def test_a_backup_restores_everything_elsewhere(season, tmp_path, cli):
     """The steps of docs/operations.md."""
-    views = aisfuel.query("SHOW TABLES", copy.store)["name"]
-    before = {view: aisfuel.query(f"FROM {view} ORDER BY ALL", copy.store) for view in views}
-    archive = shutil.make_archive(tmp_path / "backup", "tar", copy.folder)
-    shutil.rmtree(copy.folder)
+    folder = shutil.copytree(season.folder, tmp_path / "dcs")
+    views = aisfuel.query("SHOW TABLES", folder / "store")["name"]
+    before = {view: aisfuel.query(f"FROM {view} ORDER BY ALL", folder / "store") for view in views}
+    archive = shutil.make_archive(tmp_path / "backup", "tar", folder)
+    shutil.rmtree(folder)
     shutil.unpack_archive(archive, restored := tmp_path / "restored", filter="data")
     assert cli("check", restored)[0] == 0
     for view, rows in before.items():
         after = aisfuel.query(f"FROM {view} ORDER BY ALL", restored / "store")
         pd.testing.assert_frame_equal(after, rows)
-    assert cli("rerun", copy.current, restored)[:2] == (0, "")
+    assert cli("rerun", season.current, restored)[:2] == (0, "")

@@ -84,6 +84,11 @@ def register(folder: Path) -> None:
 
 def require(file: Path) -> None:
     """Raise unless this record, such as an attachment, is as it was registered."""
+    if not file.is_file():  # even after a repair has taken it off the list
+        raise InputError(
+            f"the store is damaged: {file} is missing. Restore it from a backup. Without one, "
+            "attach the file again, or withdraw the Statement and issue a new one."
+        )
     for listing in (record_list(folder) for folder in file.parents if folder.name):
         if listing.is_file():
             name = file.relative_to(listing.parent).as_posix()
