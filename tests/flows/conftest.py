@@ -73,4 +73,9 @@ def server(tmp_path_factory):
         httpx.Client(base_url=url, trust_env=False, timeout=60) as api,
     ):
         eventually(lambda: api.get("health").is_success)
-        yield SimpleNamespace(env=env, rows=lambda kind: api.post(f"{kind}/filter").json())
+
+        def rows(kind):
+            """A busy server answers 503."""
+            return eventually(lambda: (a := api.post(f"{kind}/filter")).is_success and a).json()
+
+        yield SimpleNamespace(env=env, rows=rows)

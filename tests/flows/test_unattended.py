@@ -72,7 +72,8 @@ def test_the_operator_is_told_of_a_good_night_a_bad_file_and_the_recovery(
         """Bring the schedule's next firing forward. Gives how it ended."""
         (deployment,) = eventually(lambda: server.rows("deployments"))
         url = f"{env['PREFECT_API_URL']}/deployments/{deployment['id']}/create_flow_run"
-        run_id = httpx.post(url, json={}, trust_env=False, timeout=60).json()["id"]
+        once = {"idempotency_key": str(len(operator.told))}  # a busy server says to ask again
+        run_id = eventually(lambda: httpx.post(url, json=once, trust_env=False).json().get("id"))
         (ended,) = eventually(
             lambda: [run for run in firings() if run["id"] == run_id and run["end_time"]], 300
         )

@@ -64,7 +64,8 @@ def period_problems(silent_days: Sequence[date]) -> list[Problem]:
     count = "1 day" if len(silent_days) == 1 else f"{len(silent_days)} days"
     message = (
         f"The whole fleet's AIS is missing, or far thinner than usual, on {count}: {named}. "
-        "These days count as uncovered for every ship. Add the missing files, and run again."
+        "No gap is filled on these days, so they count as uncovered for every ship that was not "
+        "heard. Add the missing files, and run again."
     )
     return [Problem("ais_period_missing", message)]
 
