@@ -5,6 +5,7 @@ records, such as `decisions/`, has its list beside it, so that the loss of the f
 """
 
 import hashlib
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -75,9 +76,12 @@ def register(folder: Path) -> None:
         hashes = read_list(listing) if listing.exists() else {}
     except DamagedListError:
         raise damaged_records([Damage(listing, "has changed")]) from None
-    files = (f for f in sorted(folder.rglob("*")) if not f.name.startswith("."))
-    named = {file.relative_to(folder.parent).as_posix(): file for file in files}
-    new = {name: sha256_of(f) for name, f in named.items() if name not in hashes and f.is_file()}
+    # Strings, since a season has thousands of records and Paths are slow to make.
+    places = (
+        (Path(place).relative_to(folder.parent).as_posix(), n) for place, _, n in os.walk(folder)
+    )
+    names = sorted(f"{place}/{n}" for place, files in places for n in files if n[0] != ".")
+    new = {name: sha256_of(folder.parent / name) for name in names if name not in hashes}
     if new:
         write_atomically(listing, format_list(hashes | new))
 

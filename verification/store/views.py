@@ -19,6 +19,7 @@ from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import duckdb
@@ -75,6 +76,17 @@ def open_store(store: Path, run_id: str | None = None) -> Connection:
     return con
 
 
+def reload_records(con: Connection, store: Store) -> None:
+    """Read the records again, into temporary tables that take the place of their views.
+
+    This is much quicker than opening the store again. `con` must show a current run.
+    """
+    names = [file.stem for file in _RECORD_VIEWS.glob("*.sql")]
+    needs = {n: re.findall(r"\{view:(\w+)\}", script(str(_RECORD_VIEWS / n), n)) for n in names}
+    for name in TopologicalSorter(needs).static_order():
+        con.execute(f"CREATE OR REPLACE TEMP TABLE {name} AS {_record_view(store, name, None)}")
+
+
 def write_catalog(store: Store, without: Container[str] = ()) -> None:
     """Replace `catalog.duckdb` in one step. A client that has the old one open keeps it."""
     require_sound_records(store)
@@ -127,12 +139,16 @@ def _definitions(
     return ";\n".join(f"CREATE VIEW {name} AS {query}\n" for name, query in views.items())
 
 
-def _record_view(store: Store, name: str, current: Mapping[str, str]) -> str:
+def _record_view(store: Store, name: str, current: Mapping[str, str] | None) -> str:
+    """Without `current`, it names the other views and does not repeat their SQL."""
+
     def relation(placeholder: re.Match[str]) -> str:
         kind, target = placeholder.groups()
         if kind == "records":
             files = record_files(store.root / target)
             return parquet(files, by_name=True) if files else _NO_RECORDS
+        if current is None:
+            return target
         query = current[target] if kind == "current" else _record_view(store, target, current)
         return f"(\n{query}\n)"
 
