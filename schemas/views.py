@@ -7,6 +7,7 @@ RUN_VIEWS = (
     verdicts.VERDICTS,
     verdicts.RECONCILIATION,
     verdicts.PEERS,
+    verdicts.EARLIER_YEARS,
     findings.FINDINGS,
     findings.ASSUMPTIONS,
     findings.PROBLEMS,
