@@ -1,13 +1,14 @@
 """A run's reports: first the ships' pages, in batches that may run at once, then the fleet's."""
 
 import logging
+import os
 import traceback
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 
 from aisfuel.schemas.settings import Settings
-from aisfuel.verification.cases.records import recording
 from aisfuel.verification.errors import FileInUseError
 from aisfuel.verification.report.documents.drafts import mark_old_drafts
 from aisfuel.verification.report.exports import as_csv
@@ -21,6 +22,17 @@ from aisfuel.verification.sql import Connection
 from aisfuel.verification.store.layout import Store, write_atomically
 
 log = logging.getLogger(__name__)
+
+
+def rewriting(store: Path) -> AbstractContextManager[object]:
+    """Take it before reading the records, so that the last to write a report has read the latest.
+
+    It is not the lock on the records, so people can go on recording while many pages are written.
+    """
+    from filelock import FileLock
+
+    root = Store.open(store).root
+    return FileLock(root / "reports.lock") if os.access(root, os.W_OK) else nullcontext()
 
 
 def ships_with_pages(store: Path, run_id: str, settings: Settings) -> list[int]:
@@ -38,7 +50,7 @@ def write_ship_pages(
 
 def write_fleet(store: Path, run_id: str, out: Path, settings: Settings) -> Path:
     """Writes the fleet page, workbook and CSV, and removes pages that earlier runs left."""
-    with recording(Store.open(store)), open_run(store, run_id) as (con, run):
+    with rewriting(store), open_run(store, run_id) as (con, run):
         folder = Folder(out, run)
         wanted = set(_with_pages(con, settings))
         for ending in (".html", FAILED):
