@@ -10,7 +10,6 @@ from pathlib import Path
 
 import duckdb
 
-from aisfuel.schemas.findings import MISSING_AIS_CODES
 from aisfuel.verification.cases.changes import verdict_changes
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.faults import message_of
@@ -18,6 +17,7 @@ from aisfuel.verification.pipeline.safeguards import NothingToVerify
 from aisfuel.verification.store.attempts import read_attempts
 from aisfuel.verification.store.damage import own_damage
 from aisfuel.verification.store.layout import Store
+from aisfuel.verification.store.query import missing_ais
 from aisfuel.verification.store.runs import Run, current_runs, recorded_runs
 from aisfuel.verification.store.views import open_store
 
@@ -88,19 +88,15 @@ def _news(store: Store, before: Run | None, after: Run) -> tuple[list[str], list
     with open_store(store.root, after.run_id) as con:
         counts = con.sql("SELECT count(*), verdict FROM verdicts GROUP BY ALL ORDER BY min(rank)")
         tally = ", ".join(f"{ships} {verdict}" for ships, verdict in counts.fetchall())
-    lines, missing = [f"Run {after.run_id}, {after.year}: {tally}."], _missing_ais(store, after)
+    lines = [f"Run {after.run_id}, {after.year}: {tally}."]
+    missing = missing_ais(store.root, after.run_id)
     if before is None or own_damage(store, before):
         return [f"results for {after.year}"], [*lines, *missing]
-    missing = [message for message in missing if message not in _missing_ais(store, before)]
+    known = missing_ais(store.root, before.run_id)
+    missing = [message for message in missing if message not in known]
     changed = verdict_changes(store, before, after)
     headings = [f"verdicts changed for {after.year} ({len(changed)})"] * bool(changed)
     return headings + ["AIS is missing"] * bool(missing), [*lines, *missing, *changed]
-
-
-def _missing_ais(store: Store, run: Run) -> list[str]:
-    with open_store(store.root, run.run_id) as con:
-        messages = con.sql(f"SELECT message FROM problems WHERE code IN {MISSING_AIS_CODES}")
-        return [message for (message,) in messages.fetchall()]
 
 
 def send_failure(targets: Sequence[str], folder: Path, message: str) -> None:

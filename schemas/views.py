@@ -2,6 +2,7 @@
 
 from aisfuel.schemas import ais, cases, findings, register, reported, runs, ships, track, verdicts
 from aisfuel.schemas.ship_years import SHIP_YEARS
+from aisfuel.schemas.stops import STOPS
 
 RUN_VIEWS = (
     verdicts.VERDICTS,
@@ -21,6 +22,7 @@ RUN_VIEWS = (
     track.HOURLY,
     track.DAILY,
     track.VOYAGES,
+    STOPS,
     track.ACTIVITY,
     ships.SHIPS,
     register.MMSIS,

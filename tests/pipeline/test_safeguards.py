@@ -4,14 +4,13 @@ import json
 import shutil
 from datetime import date, timedelta
 
-import pandas as pd
 import pytest
 
 import aisfuel
 from aisfuel.flows.settings import load_settings
 from aisfuel.verification.pipeline import job, safeguards
 from aisfuel.verification.pipeline.runner import Threads
-from aisfuel.verification.screen.missing_ais import find_silent_days, gone_files, period_problems
+from aisfuel.verification.screen.missing_ais import gone_files, period_problems
 from aisfuel.verification.store import attempts
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Input, all_runs
@@ -47,22 +46,6 @@ def first(finished, folder):
     """The id of the one run that `folder` has."""
     shutil.copytree(finished[0], folder, dirs_exist_ok=True)
     return finished[1]
-
-
-@pytest.mark.parametrize(
-    ("records", "ships", "is_silent"),
-    [
-        (0, 0, True),
-        (100, 20, True),  # every ship is heard, but only five times
-        (3000, 2, True),  # a supplier's file for all but two ships is missing
-        (2880, 20, False),  # every ten minutes, not every minute, is still ample
-        (15000, 11, False),
-    ],
-)
-def test_days_are_silent_when_far_quieter_than_usual(records, ships, is_silent):
-    days = pd.DataFrame({"day": YEAR, "records": 20 * 1440, "ships": 20})
-    days.loc[90:180, ["records", "ships"]] = records, ships
-    assert find_silent_days(days, YEAR) == YEAR[90:181] * is_silent
 
 
 def test_the_longest_silence_is_named_first():

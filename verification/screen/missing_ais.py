@@ -1,53 +1,12 @@
 """AIS that should be there and is not: days without the fleet, and files that have gone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
-
-import pandas as pd
 
 from aisfuel.schemas.findings import Problem
 from aisfuel.verification.store.runs import Input, Run
 
-_QUIET_SHARE = 0.25
-"""A day is far quieter than usual with less than this share of the usual ships or records."""
-_FEWEST_SHIPS = 3
-"""With fewer ships on a usual day, one ocean crossing would look like a fault of the supplier."""
-_SMALL_FLEET_SILENCE_DAYS = 30
-"""So a smaller fleet counts as silent only if it is unheard for longer than a crossing takes."""
-_AMPLE_RECORDS_A_SHIP = 24
-"""A record an hour is enough, however many more the supplier sends in other months."""
 _MOST_NAMED = 6
-
-
-def find_silent_days(days: pd.DataFrame, due: Iterable[date]) -> list[date]:
-    """Those of the days `due` on which the fleet is silent, or far quieter than usual.
-
-    `days` has the fleet's `records` and `ships` by `day`. A usual day is the upper quartile of
-    the days with records, which holds even if most of the year is thin.
-    """
-    heard = days[days["records"] > 0]
-    if not heard.empty and (usual_ships := heard["ships"].quantile(0.75)) >= _FEWEST_SHIPS:
-        few_records = min(
-            _QUIET_SHARE * heard["records"].quantile(0.75), _AMPLE_RECORDS_A_SHIP * usual_ships
-        )
-        enough = (heard["ships"] >= _QUIET_SHARE * usual_ships) & (heard["records"] >= few_records)
-        heard = heard[enough]
-        shortest_days = 1
-    else:
-        shortest_days = _SMALL_FLEET_SILENCE_DAYS
-    silent = pd.Series(sorted(set(due) - set(pd.to_datetime(heard["day"]).dt.date)), dtype=object)
-    spell = silent.map(date.toordinal) - silent.index  # the same for consecutive days
-    return list(silent[spell.groupby(spell).transform("size") >= shortest_days])
-
-
-def reported_days(reported: pd.DataFrame, year: int) -> list[date]:
-    """The days of the year that some report covers; without reports, all of them."""
-    days = pd.date_range(f"{year}-01-01", f"{year}-12-31", tz="UTC")
-    periods = reported[["start_time", "end_time"]].drop_duplicates()
-    noon = days + pd.Timedelta(hours=12)
-    starts, ends = periods["start_time"], periods["end_time"]
-    covered = [bool(((starts <= time) & (time < ends)).any()) for time in noon]
-    return list((days[covered] if len(periods) else days).date)
 
 
 def period_problems(silent_days: Sequence[date]) -> list[Problem]:

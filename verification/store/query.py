@@ -48,3 +48,12 @@ def ranked_verdicts(store: Path, run_id: str) -> tuple[list[dict[str, Any]], lis
     with open_store(store, run_id) as con:
         verdicts = con.sql(script(__file__, "ranked")).to_arrow_table().to_pylist()
         return verdicts, [text for (text,) in con.sql("SELECT message FROM problems").fetchall()]
+
+
+def missing_ais(store: Path, run_id: str) -> list[str]:
+    """Those of a run's problems that say that AIS is missing."""
+    from aisfuel.schemas.findings import MISSING_AIS_CODES  # the schemas are slow to import
+
+    with open_store(store, run_id) as con:
+        messages = con.sql(f"SELECT message FROM problems WHERE code IN {MISSING_AIS_CODES}")
+        return [message for (message,) in messages.fetchall()]
