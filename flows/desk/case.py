@@ -35,7 +35,7 @@ def _read(visit: Visit, season: Season) -> tuple[Row, ShipYear]:
     return found[0], next(read_ships(season.con, season.run, [_imo(visit)]))
 
 
-def _report_settings(visit: Visit, run_id: str) -> ReportSettings:
+def report_settings(visit: Visit, run_id: str) -> ReportSettings:
     return settings_and_out(visit.desk.seasons.store.root, run_id, None)[0].report
 
 
@@ -57,7 +57,7 @@ def show_case(visit: Visit, error: Exception | None = None) -> Response:
         standing=statements.standing_statements(ship),
         obstacle=statements.obstacle(ship, corrective_plan="to be given in the form"),
         plan_is_due=statements.plan_is_due(ship),
-        warnings=statements.warnings(ship, _report_settings(visit, case["run_id"])),
+        warnings=statements.warnings(ship, report_settings(visit, case["run_id"])),
     )
 
 
@@ -91,7 +91,7 @@ def _decide(visit: Visit, cases: list[Row]) -> None:
 def issue_statements(visit: Visit, cases: list[Row]) -> None:
     store, run_id = visit.desk.seasons.store.root, cases[0]["run_id"]
     imos, plan = [case["imo"] for case in cases], visit.text("corrective_plan").strip() or None
-    issuing.issue(store, run_id, imos, visit.user, _report_settings(visit, run_id), plan)
+    issuing.issue(store, run_id, imos, visit.user, report_settings(visit, run_id), plan)
     visit.desk.offline_pages.rewrite_soon(cases)
 
 
@@ -135,7 +135,7 @@ def _letter(visit: Visit) -> tuple[Row, Document, dict[str, object]]:
     with visit.desk.seasons.reading(visit.year) as season:
         case, ship = _read(visit, season)
     due = visit.day("due_date") or events.today() + timedelta(events.DAYS_TO_ANSWER)
-    settings, remarks = _report_settings(visit, case["run_id"]), visit.text("remarks").strip()
+    settings, remarks = report_settings(visit, case["run_id"]), visit.text("remarks").strip()
     if case["verdict"] == "consistent":  # it has no findings to ask about, so the form needs these
         remarks = remarks or TO_FILL
     letter = letter_of_inquiry(ship, settings, reply_by=due, remarks=remarks, draft=False)
@@ -155,7 +155,7 @@ def write_letter(visit: Visit) -> Response:
     seasons, due = visit.desk.seasons, visit.day("due_date")
     try:
         with seasons.acting(visit.year, _this_case(visit)) as cases:
-            logo = _report_settings(visit, cases[0]["run_id"]).logo
+            logo = report_settings(visit, cases[0]["run_id"]).logo
             name = f"{_imo(visit)}-{visit.year}-letter.pdf"
             letter = events.Attachment(name, letter_pdf(_letter(visit)[1], logo))
             if action != "sent":

@@ -2,11 +2,13 @@
 
 from starlette.responses import Response
 
-from aisfuel.flows.desk.case import issue_statements
+from aisfuel.flows.desk.case import issue_statements, report_settings
 from aisfuel.flows.desk.visit import Visit, route
 from aisfuel.verification.cases import events
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.report.documents import statements
 from aisfuel.verification.report.request import decide
+from aisfuel.verification.report.results import read_ships
 
 PAGE_ROWS = 100
 # A pass is strong if a report that was this many percent short would have been flagged.
@@ -34,17 +36,14 @@ def show_queue(visit: Visit, error: Exception | None = None) -> Response:
     )
 
 
-def act_on_many(visit: Visit) -> Response:
-    action, seasons = visit.text("action"), visit.desk.seasons
+def assign_many(visit: Visit) -> Response:
+    seasons = visit.desk.seasons
     try:
         with seasons.acting(visit.year, visit.seen()) as cases:
-            if action == "issue":
-                issue_statements(visit, cases)
-            else:
-                events.assign(seasons.store, cases, visit.user, visit.text("assignee"))
+            events.assign(seasons.store, cases, visit.user, visit.text("assignee"))
     except InputError as error:
         return show_queue(visit, error)
-    return visit.redirect("/queue", done=action, page=visit.query("page"))
+    return visit.redirect("/queue", done="assign", page=visit.query("page"))
 
 
 def show_passes(visit: Visit, error: Exception | None = None) -> Response:
@@ -70,9 +69,37 @@ def accept_passes(visit: Visit) -> Response:
     return visit.redirect("/queue", done="accept", state="decided")
 
 
+def show_unissued(visit: Visit, error: Exception | None = None) -> Response:
+    """Whoever signs sees each ship's warnings first, since a Statement cannot be altered."""
+    page = max(visit.number("page", 1), 1)
+    with visit.desk.seasons.reading(visit.year) as season:
+        waiting = season.queue.awaiting_statement(visit.filter)
+        cases = {case["imo"]: case for case in waiting[(page - 1) * PAGE_ROWS : page * PAGE_ROWS]}
+        settings = report_settings(visit, season.run.run_id)
+        for ship in read_ships(season.con, season.run, list(cases)):
+            cases[ship.imo] |= {
+                "rating": statements.rating(ship).letter,
+                "obstacle": statements.obstacle(ship),
+                "warnings": statements.warnings(ship, settings),
+            }
+    later = len(waiting[page * PAGE_ROWS :])
+    return visit.page("statements.html", error, cases=[*cases.values()], page=page, later=later)
+
+
+def issue_many(visit: Visit) -> Response:
+    try:
+        with visit.desk.seasons.acting(visit.year, visit.seen()) as cases:
+            issue_statements(visit, cases)
+    except InputError as error:
+        return show_unissued(visit, error)
+    return visit.redirect("/queue", done="issue_many", state="issued")
+
+
 ROUTES = [
     route("/{year:int}/queue", show_queue),
-    route("/{year:int}/queue", act_on_many, "POST"),
+    route("/{year:int}/queue", assign_many, "POST"),
     route("/{year:int}/passes", show_passes),
     route("/{year:int}/passes", accept_passes, "POST"),
+    route("/{year:int}/statements", show_unissued),
+    route("/{year:int}/statements", issue_many, "POST"),
 ]

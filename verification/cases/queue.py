@@ -83,6 +83,11 @@ class Queue:
             "AND detectable_percent IS NOT NULL ORDER BY detectable_percent, imo",
         )
 
+    def awaiting_statement(self, wanted: Filter) -> list[Row]:
+        return self._among(
+            wanted, "FROM matching WHERE state = 'decided' AND decision <> 'rejected' ORDER BY imo"
+        )
+
     def cases(self, imos: Sequence[int]) -> list[Row]:
         return self._rows("FROM year_queue WHERE imo IN (SELECT unnest(?::BIGINT[]))", [list(imos)])
 
