@@ -42,7 +42,7 @@ QUEUE = table(
     IMO
     | {
         "name": text("Name of the ship"),
-        "company": text("Its company, by the register"),
+        "company": text("The company that filed its last report, or else that of the register"),
         "verdict": text("The verdict", VERDICT_ORDER, required=True),
         "summary": text("The verdict and its main reason, in one sentence", required=True),
         "rank": integer("Place in the order to work in; 1 is first", required=True),

@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable, Mapping
-from datetime import timedelta
 from pathlib import Path
 
 from starlette.exceptions import HTTPException
@@ -18,7 +17,6 @@ from aisfuel.verification.report.documents import issuing, statements
 from aisfuel.verification.report.documents.letters import TO_FILL, letter_of_inquiry
 from aisfuel.verification.report.render.blocks import Document
 from aisfuel.verification.report.render.explorer import packed_fixes
-from aisfuel.verification.report.request import decide
 from aisfuel.verification.report.results import Row, ShipYear, read_ships
 from aisfuel.verification.report.ship.page import ship_document
 from aisfuel.verification.report.tracks import read_span
@@ -83,8 +81,7 @@ def _assign(visit: Visit, cases: list[Row]) -> None:
 
 
 def _decide(visit: Visit, cases: list[Row]) -> None:
-    store, run_id, imos = visit.desk.seasons.store.root, cases[0]["run_id"], [cases[0]["imo"]]
-    decide(store, run_id, imos, visit.text("decision"), visit.user, visit.text("reason"))
+    visit.desk.seasons.decide(cases, visit.text("decision"), visit.user, visit.text("reason"))
     visit.desk.offline_pages.rewrite_soon(cases)
 
 
@@ -134,7 +131,7 @@ def _letter(visit: Visit) -> tuple[Row, Document, dict[str, object]]:
     """The case, its letter as the form has it, and the form's values."""
     with visit.desk.seasons.reading(visit.year) as season:
         case, ship = _read(visit, season)
-    due = visit.day("due_date") or events.today() + timedelta(events.DAYS_TO_ANSWER)
+    due = visit.day("due_date") or events.usual_due_date()
     settings, remarks = report_settings(visit, case["run_id"]), visit.text("remarks").strip()
     if case["verdict"] == "consistent":  # it has no findings to ask about, so the form needs these
         remarks = remarks or TO_FILL

@@ -88,7 +88,8 @@ def _read(visit: Visit, path: Path) -> dict[str, Any]:
         "rows": first.astype(object).where(first.notna(), ""),
         "total": len(rows),
         "known": known,
-        "imos": imos,
+        "imos": sorted(imos),
+        "years": sorted({day.year for day in rows.get("start_date", ())}),
         "unknown": sorted(imos - set(known)),
         "lacking": [imo for imo in known if imo not in imos],
     }
@@ -149,10 +150,11 @@ def stop_run(visit: Visit) -> Response:
 def show_run(visit: Visit, error: Exception | None = None) -> Response:
     if not (progress := visit.desk.runner.progress()):
         return show_files(visit, error) if error else visit.redirect("/files")
-    changes = []
+    changes, seasons = None, visit.desk.seasons  # a run that finds nothing new stores nothing
     if progress.status == 0:
-        with visit.desk.seasons.reading(progress.year) as season:
-            changes = season.queue.changed_verdicts()
+        with seasons.reading(progress.year) as season:
+            if season.run.created_at > progress.started_at.replace(microsecond=0):
+                changes = season.queue.changed_cases(seasons.store, seasons.run_of(progress.year))
     return visit.page("run.html", error, progress=progress, stages=STAGES, changes=changes)
 
 

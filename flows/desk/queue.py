@@ -4,11 +4,12 @@ from starlette.responses import Response
 
 from aisfuel.flows.desk.case import issue_statements, report_settings
 from aisfuel.flows.desk.visit import Visit, route
+from aisfuel.schemas.findings import MISSING_AIS_CODES
 from aisfuel.verification.cases import events
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.report.documents import statements
-from aisfuel.verification.report.request import decide
 from aisfuel.verification.report.results import read_ships
+from aisfuel.verification.store.attempts import read_attempts
 
 PAGE_ROWS = 100
 # A pass is strong if a report that was this many percent short would have been flagged.
@@ -20,16 +21,20 @@ def show_queue(visit: Visit, error: Exception | None = None) -> Response:
     with visit.desk.seasons.reading(visit.year) as season:
         queue = season.queue
         cases = queue.matching(visit.filter, (page - 1) * PAGE_ROWS, PAGE_ROWS)
-        progress, run = queue.progress(), season.run
+        progress, problems, run = queue.progress(), queue.problems(), season.run
         names = {column: queue.names(column) for column in ("company", "assignee")}
     if not cases and page > 1:
         return visit.redirect("/queue")
+    attempts = [a for a in read_attempts(visit.desk.seasons.store) if a.year in (None, visit.year)]
     return visit.page(
         "queue.html",
         error,
         cases=cases,
         progress=progress,
         run=run,
+        problems=problems,
+        missing_ais=[problem for problem in problems if problem["code"] in MISSING_AIS_CODES],
+        failure=next((last for last in attempts[-1:] if last.result == "failed"), None),
         names=names,
         page=page,
         first=(page - 1) * PAGE_ROWS + 1,
@@ -60,9 +65,7 @@ def accept_passes(visit: Visit) -> Response:
         with desk.seasons.acting(visit.year, visit.seen()) as cases:
             if any(case["verdict"] != "consistent" for case in cases):
                 raise InputError("only consistent reports can be accepted together.")
-            run_id, imos = cases[0]["run_id"], [case["imo"] for case in cases]
-            store, reason = desk.seasons.store.root, visit.text("reason")
-            decide(store, run_id, imos, "accepted", visit.user, reason)
+            desk.seasons.decide(cases, "accepted", visit.user, visit.text("reason"))
     except InputError as error:
         return show_passes(visit, error)
     desk.offline_pages.rewrite_soon(cases)

@@ -8,6 +8,7 @@ import sys
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 from aisfuel.flows.settings import load_settings
@@ -61,6 +62,7 @@ def run_command(store: Store, run: Run, year: int) -> list[str]:
 class Progress:
     year: int
     by: str
+    started_at: datetime
     status: int | None
     """The exit status; None while it runs."""
     log: str
@@ -85,7 +87,7 @@ class Runner:
     def __init__(self, scratch: Path) -> None:
         self._log, self._summary = scratch / "run.log", scratch / "run.txt"
         self._lock = threading.Lock()
-        self._started: tuple[subprocess.Popen[bytes], int, str] | None = None
+        self._started: tuple[subprocess.Popen[bytes], int, str, datetime] | None = None
 
     @property
     def is_running(self) -> bool:
@@ -103,7 +105,7 @@ class Runner:
                     stderr=log,
                     env=os.environ | {"PYTHONIOENCODING": "utf-8"},
                 )
-            self._started = process, year, by
+            self._started = process, year, by, datetime.now(UTC)
             with suppress(AttributeError, OSError):  # Windows has no such call
                 os.setpriority(os.PRIO_PROCESS, process.pid, os.getpriority(os.PRIO_PROCESS, 0) + 5)
 
@@ -111,10 +113,10 @@ class Runner:
         with self._lock:
             if not self._started:
                 return None
-            process, year, by = self._started
+            process, year, by, started_at = self._started
             status = process.poll()
             log, summary = (f.read_text("utf-8", "replace") for f in (self._log, self._summary))
-            return Progress(year, by, status, log, summary)
+            return Progress(year, by, started_at, status, log, summary)
 
     def stop(self) -> None:
         """As Ctrl-C would. The last finished results are untouched."""

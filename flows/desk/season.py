@@ -4,26 +4,29 @@ import logging
 import os
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from aisfuel.flows.cli.cases.common import settings_and_out
+from aisfuel.verification.cases import decisions
 from aisfuel.verification.cases.queue import Queue
 from aisfuel.verification.cases.records import recording
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.report.request import refresh
-from aisfuel.verification.report.results import Row, Run, open_run
+from aisfuel.verification.report.results import Row, Run, named_verdicts, open_run, select_records
 from aisfuel.verification.sql import Connection
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Run as StoredRun
 from aisfuel.verification.store.runs import all_runs, current_runs
+from aisfuel.verification.store.views import reload_records, write_catalog
 
 log = logging.getLogger(__name__)
 
-_WATCHED = ("runs", "promotions", "filings", "case_events", "decisions", "statements", "uploads")
+_RUN_FOLDERS = ("runs", "promotions")
+_RECORD_FOLDERS = ("case_events", "decisions", "statements")
 _REWRITE_AFTER_S = 30
 
 
@@ -38,25 +41,27 @@ class Season:
     con: Connection
     run: Run
     queue: Queue
+    records_stamp: object
 
 
 class Seasons:
-    """Opens the store's views once, and again when a run or a record has been added."""
+    """Opens the store's views once, and again after a run. A new record costs much less."""
 
     def __init__(self, store: Path) -> None:
         self.store = Store.open(store)
         self._lock = threading.RLock()
-        self._connections = ExitStack()
-        self._stamp: object = None
+        self._closing = ExitStack()
+        self._runs_stamp: object = None
         self._runs: dict[int, StoredRun] = {}
-        self._open: dict[int, Season] = {}
+        self._open: dict[int, tuple[Connection, Run]] = {}
+        self._seasons: dict[int, Season] = {}
 
     def runs(self) -> dict[int, StoredRun]:
         """Each year's current run."""
         with self._lock:
-            if (stamp := self._stamp_now()) != self._stamp:
+            if (stamp := self._stamp_of(_RUN_FOLDERS)) != self._runs_stamp:
                 self.close()
-                self._runs, self._stamp = current_runs(all_runs(self.store)), stamp
+                self._runs, self._runs_stamp = current_runs(all_runs(self.store)), stamp
             if not self._runs:
                 raise InputError(
                     f"{self.store.root} holds no current run. Run `aisfuel run` first."
@@ -74,9 +79,17 @@ class Seasons:
         with self._lock:
             run = self.run_of(year)
             if year not in self._open:
-                con, shown = self._connections.enter_context(open_run(self.store.root, run.run_id))
-                self._open[year] = Season(con, shown, Queue(con, year))
-            yield self._open[year]
+                self._open[year] = self._closing.enter_context(
+                    open_run(self.store.root, run.run_id)
+                )
+            # What is overdue changes with the date.
+            stamp = self._stamp_of(_RECORD_FOLDERS), datetime.now(UTC).date()
+            if year not in self._seasons or self._seasons[year].records_stamp != stamp:
+                con, shown = self._open[year]
+                reload_records(con, self.store)
+                select_records(con, year)
+                self._seasons[year] = Season(con, shown, Queue(con, year), stamp)
+            yield self._seasons[year]
 
     @contextmanager
     def acting(self, year: int, seen: Mapping[int, str]) -> Iterator[list[Row]]:
@@ -93,20 +106,27 @@ class Seasons:
                 )
             yield cases
 
+    def decide(self, cases: list[Row], decision: str, by: str, reason: str) -> None:
+        with self.reading(cases[0]["year"]) as season:
+            if season.run.run_id != cases[0]["run_id"]:
+                raise OutOfDateError("Nothing was recorded: a run has just finished. Look again.")
+            verdicts = named_verdicts(season.con, [case["imo"] for case in cases])
+        decisions.record(self.store, verdicts, decision, by, reason, catalog=False)
+
     def close(self) -> None:
         with self._lock:
             self._open.clear()
-            self._connections.close()
+            self._seasons.clear()
+            self._closing.close()
 
-    def _stamp_now(self) -> object:
-        """What is overdue changes with the date."""
-        folders = (self.store.root / name for name in _WATCHED)
-        listings = [(f.stat().st_mtime_ns, len(os.listdir(f))) for f in folders if f.is_dir()]  # noqa: PTH208
-        return listings, datetime.now(UTC).date()
+    def _stamp_of(self, names: Sequence[str]) -> object:
+        """Changes whenever one of these folders gains or loses a file."""
+        folders = (self.store.root / name for name in names)
+        return [(f.stat().st_mtime_ns, len(os.listdir(f))) for f in folders if f.is_dir()]  # noqa: PTH208
 
 
 class OfflinePages:
-    """Rewrites the reports on disk after decisions, as `aisfuel decide` does.
+    """Rewrites the catalog and the reports on disk after a step, as the commands do.
 
     That takes seconds for a large fleet, so it waits for a pause in the work.
     """
@@ -115,10 +135,13 @@ class OfflinePages:
         self._seasons = seasons
         self._lock = threading.Lock()
         self._due: dict[int, set[int]] = defaultdict(set)
+        self._is_due = False
         self._timer = threading.Timer(0, self.rewrite)
 
-    def rewrite_soon(self, cases: list[Row]) -> None:
+    def rewrite_soon(self, cases: Sequence[Row] = ()) -> None:
+        """`cases` are those whose reports have changed."""
         with self._lock:
+            self._is_due = True
             for case in cases:
                 self._due[case["year"]].add(case["imo"])
             self._timer.cancel()
@@ -128,12 +151,15 @@ class OfflinePages:
     def rewrite(self) -> None:
         with self._lock:
             self._timer.cancel()
-            due, self._due = self._due, defaultdict(set)
-        store = self._seasons.store.root
-        for year, imos in due.items():
-            try:
-                run_id = self._seasons.runs()[year].run_id
-                settings, out = settings_and_out(store, run_id, None)
-                refresh(store, run_id, sorted(imos), out, settings)
-            except (OSError, InputError) as error:
-                log.warning("A report could not be rewritten: %s. Run `aisfuel report`.", error)
+            if not self._is_due:
+                return
+            due, self._due, self._is_due = self._due, defaultdict(set), False
+        store = self._seasons.store
+        try:
+            write_catalog(store)
+            for year, imos in due.items():
+                run_id = self._seasons.run_of(year).run_id
+                settings, out = settings_and_out(store.root, run_id, None)
+                refresh(store.root, run_id, sorted(imos), out, settings)
+        except (OSError, InputError) as error:
+            log.warning("A report could not be rewritten: %s. Run `aisfuel report`.", error)

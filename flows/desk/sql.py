@@ -19,7 +19,7 @@ SECONDS = 20
 ROWS = {"page": 1000, "csv": 200_000}
 
 _CASE_VIEWS = (events.QUEUE, events.CASE_EVENTS, cases.FILINGS, cases.DECISIONS, cases.STATEMENTS)
-_VIEWS = {str(view.name): view for view in (*RUN_VIEWS, *_CASE_VIEWS, events.UPLOADS, RUNS)}
+VIEWS = {str(view.name): view for view in (*RUN_VIEWS, *_CASE_VIEWS, events.UPLOADS, RUNS)}
 _at_once = threading.Semaphore(2)
 
 
@@ -68,7 +68,7 @@ def show_sql(visit: Visit) -> Response:
         answer = json.loads(ask(visit, sql, "page")) if sql else None
     except InputError as refused:
         error = refused
-    views = dict(sorted(_VIEWS.items()))
+    views = dict(sorted(VIEWS.items()))
     limits = {"seconds": SECONDS, **ROWS}
     return visit.page(
         "sql.html", error, sql=sql, answer=answer, examples=examples, views=views, limits=limits

@@ -20,7 +20,7 @@ from starlette.routing import Route
 from aisfuel.flows.desk.guard import TOO_LARGE, UPLOAD_LIMIT_MB, Access, matches
 from aisfuel.flows.desk.runner import Runner
 from aisfuel.flows.desk.season import OfflinePages, OutOfDateError, Seasons
-from aisfuel.verification.cases.events import Attachment, today
+from aisfuel.verification.cases.events import Attachment, today, usual_due_date
 from aisfuel.verification.cases.queue import Filter
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.faults import explain
@@ -144,9 +144,12 @@ def route(path: str, handler: Handler, method: str = "GET") -> Route:
 
     def handle(visit: Visit) -> Response:
         try:
-            return handler(visit)
+            response = handler(visit)
         except Exception as error:
             return visit.page("error.html", error)
+        if method == "POST" and isinstance(response, RedirectResponse):  # a step was taken
+            visit.desk.offline_pages.rewrite_soon()
+        return response
 
     async def endpoint(request: Request) -> Response:
         desk: Desk = request.app.state.desk
@@ -190,6 +193,7 @@ def _templates() -> Environment:
         "words": words,
         "terms": terms,
         "today": today,
+        "usual_due_date": usual_due_date,
         "state_names": STATE_NAMES,
         "upload_limit_mb": UPLOAD_LIMIT_MB,
     }

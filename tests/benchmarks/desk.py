@@ -27,6 +27,8 @@ from tests.benchmarks.noaa import imo_number, make_folder
 from tests.desk.served import client_of, served, submit, words
 
 SHIPS, DENSE = 5000, 5
+QUEUE_LIMIT_S, CASE_LIMIT_S = 0.5, 1
+SETTINGS = '[report]\npages = "review"\n'
 RECORDS = {"case_events": 3000, "decisions": 1000}
 TEN_DAYS = """
     SELECT imo, TIMESTAMP '2025-01-01' + to_hours(hour) AS time, -30 AS lat,
@@ -46,7 +48,7 @@ def make_fleet(folder):
             )
             fuel_t = (170 + n % 37) * (0.5 if n % 20 == 0 else 1)
             reports.write(f"{imo},2025-01-01,2025-01-10,2880,240,{fuel_t},{15 + n % 7}\n")
-    (folder / "aisfuel.toml").write_text('[report]\npages = "review"\n')
+    (folder / "aisfuel.toml").write_text(SETTINGS)
     aisfuel.verify(folder)
 
 
@@ -66,43 +68,54 @@ def fill_season(folder):
 
 
 def measure(folder):
-    case = f"/2025/cases/{imo_number(2)}"
+    queue, case = "/2025/queue", f"/2025/cases/{imo_number(2)}"
     with served(folder) as (process, address), client_of(address) as client:
         desk = psutil.Process(process.pid)
 
-        def timed(name, request, tries=9):
+        def timed(name, request, before=lambda: None):
+            """`request` is given what `before` returns, and only `request` is timed."""
             seconds, cpu_s = [], []
-            for _ in range(tries):
+            for _ in range(9):
+                prepared = before()
                 start, start_cpu = time.perf_counter(), sum(desk.cpu_times()[:2])
-                request().raise_for_status()
+                assert not request(prepared).is_error
                 seconds.append(time.perf_counter() - start)
                 cpu_s.append(sum(desk.cpu_times()[:2]) - start_cpu)
-            median = statistics.median(seconds)
-            cpu = statistics.median(cpu_s)
-            print(f"{name}: {median:.2f} s (most {max(seconds):.2f}), {cpu:.2f} CPU s")
+            median, cpu = statistics.median(seconds), statistics.median(cpu_s)
+            print(f"{name}: {median:.2f} s (most {max(seconds):.2f}), {cpu:.2f} CPU s", flush=True)
             return median
 
-        def step(action, **fields):
-            pages = [client.get(case)]
-            return lambda: pages.append(submit(client, pages[-1], action, **fields)) or pages[-1]
+        def get(path):
+            return lambda _=None: client.get(path)
 
-        queue_s = timed("queue (limit 0.5)", lambda: client.get("/2025/queue"))
-        timed("queue, searched", lambda: client.get("/2025/queue?q=ship+49&state=to_look_at"))
-        case_s = timed("case (limit 1)", lambda: client.get(case))
-        timed(
-            "a month's records",
-            lambda: client.get(f"{case}/records?start=1740787200&end=1743465600"),
-        )
-        timed("a note, and the case again", step("note", text="Seen"), 5)
-        timed(
-            "a decision, and the case again", step("decide", decision="accepted", reason="Seen"), 5
-        )
+        def decide(page):
+            return submit(client, page, "decide", decision="accepted", reason="Seen")
 
+        def after_a_decision():
+            decide(client.get(case))
+
+        client.follow_redirects = False
+        queue_s = [
+            timed("queue", get(queue)),
+            timed("queue, searched", get(f"{queue}?q=ship+49&state=to_look_at")),
+            timed("queue, first after a decision", get(queue), after_a_decision),
+        ]
+        case_s = [
+            timed("case", get(case)),
+            timed("case, first after a decision", get(case), after_a_decision),
+        ]
+        timed("recording a decision", decide, get(case))
+        timed("a month's AIS records", get(f"{case}/records?start=1740787200&end=1743465600"))
+
+        (folder / "aisfuel.toml").write_text(f"{SETTINGS}administration = '{time.time()}'\n")
         submit(client, client.get("/2025/files"), to="/2025/run")
-        timed("queue during a run", lambda: client.get("/2025/queue"))
-        timed("case during a run", lambda: client.get(case))
-        assert "A run is going on" in words(client.get("/2025/queue"))
-    return queue_s < 0.5 and case_s < 1
+        while "Verifying 2025:" not in (page := client.get("/2025/run").text):
+            assert "A run is going on" in page
+            time.sleep(1)
+        timed("queue during a run", get(queue))
+        timed("case during a run", get(case))
+        assert "A run is going on" in words(client.get(queue))
+    return max(queue_s) < QUEUE_LIMIT_S and max(case_s) < CASE_LIMIT_S
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@
 import re
 from datetime import timedelta
 
+import pytest
+
 import aisfuel
 from aisfuel.verification.cases.events import today
 from tests.desk.served import submit, words
@@ -19,6 +21,7 @@ def listed(page):
     return {int(imo) for imo in re.findall(r'name="case" value="(\d+):', page.text)}
 
 
+@pytest.mark.slow
 def test_the_commands_move_a_case_through_its_states(folder, cli):
     sent = today() - timedelta(15)
     assert cli("sent", SCRIPT, TYPST, "--on", sent)[0] == 0
@@ -44,6 +47,19 @@ def test_the_commands_move_a_case_through_its_states(folder, cli):
     assert list(events["event"]) == ["filing", "letter_sent", "answer", "assigned", "decision"]
 
 
+def test_the_stores_check_covers_events_and_their_files(desk, folder, cli):
+    page = submit(desk, desk.get(CASE), "answer", file=("bunker notes.pdf", b"as sent"))
+    (kept,) = (folder / "store/case_events").glob("*.kept")
+    kept.write_bytes(b"altered")
+    link = re.search(r'href="([^"]*)">bunker notes', page.text)[1]
+    assert "has changed" in words(desk.get(link))
+    (folder / "store/case_events/000001.parquet").unlink()
+    assert "000001.parquet is missing" in words(desk.get("/2025/queue"))
+    status, *printed = cli("check")
+    assert status and kept.name in str(printed) and "000001.parquet" in str(printed)
+
+
+@pytest.mark.slow
 def test_an_event_that_makes_no_sense_is_refused_and_records_nothing(folder, cli):
     for words_given, said in [
         (("note", SCRIPT, "--text", " "), "--text is blank"),
@@ -83,7 +99,8 @@ def test_acting_on_a_page_that_is_out_of_date_is_refused_and_keeps_the_words(des
     assert "The decision is recorded" in words(again)
 
 
-def test_only_passes_as_strong_as_asked_are_offered_and_accepted(desk):
+@pytest.mark.slow
+def test_passes_as_strong_as_asked_are_accepted_and_get_their_statements(desk):
     strength = aisfuel.query("FROM verdicts", "store").set_index("imo")["detectable_percent"]
     assert not listed(desk.get(f"/2025/passes?within={int(strength.min()) - 1}"))
     page = desk.get("/2025/passes?within=100")
@@ -91,6 +108,13 @@ def test_only_passes_as_strong_as_asked_are_offered_and_accepted(desk):
     ticked = re.findall(r'name="case" value="([^"]+)"', page.text)
     assert listed(submit(desk, page, case=ticked, reason="Strong pass")) == {FORMULA, KOREAN}
     assert list(aisfuel.query("FROM decisions", "store")["decision"]) == ["accepted"] * 2
+
+    page = desk.get("/2025/statements")
+    assert listed(page) == {FORMULA, KOREAN} and "blank in the register" in words(page)
+    ticked = re.findall(r'name="case" value="([^"]+)"', page.text)
+    assert "2 of 6 Statements issued" in words(submit(desk, page, case=ticked))
+    assert submit(desk, page, case=ticked).status_code == 409  # as by a second click
+    assert len(aisfuel.query("FROM statements", "store")) == 2
 
 
 def test_a_new_register_is_shown_first_and_the_old_one_is_kept(desk, folder):

@@ -81,6 +81,7 @@ def test_it_listens_on_loopback_and_says_when_a_port_is_taken():
             listen(port)
 
 
+@pytest.mark.slow
 def test_a_header_names_the_user_only_when_the_desk_is_told_so(folder, visitor, cli):
     proxied = {"proxy_url": "https://dcs.invalid", "user_header": "X-User"}
     through = TOKEN | {"Host": "dcs.invalid", "Origin": "https://dcs.invalid"}

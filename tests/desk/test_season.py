@@ -1,8 +1,12 @@
 """A real desk on loopback: a case from the queue to its Statement, a run, and a kill."""
 
 import re
+import threading
 import time
+from contextlib import suppress
 
+import httpx
+import psutil
 import pytest
 
 import aisfuel
@@ -94,7 +98,7 @@ def test_from_the_queue_to_a_statement_by_a_letter_a_correction_and_a_run(
         sees("h1", "The run has finished")
         press("link", "Back to the case")
         sees(".steps .state", "Answered")
-        sees(".timeline", "Report filed again")
+        sees(".timeline", "New filing read")
 
         user.press(page.get_by_role("radio", name="Corrected"))
         user.write(page.get_by_role("textbox", name="Reason"), "A tank had been left out.")
@@ -119,23 +123,29 @@ def test_from_the_queue_to_a_statement_by_a_letter_a_correction_and_a_run(
     assert faults == []
 
 
-def test_it_answers_during_a_run_and_a_kill_loses_no_confirmed_action(folder):
-    case = f"/2025/cases/{SCRIPT}"
+def test_it_answers_during_a_run_and_a_kill_loses_no_confirmed_action(folder, cli):
+    case, confirmed = f"/2025/cases/{SCRIPT}", []
     with served(folder) as (process, address), client_of(address) as client:
         submit(client, client.get("/2025/files"), to="/2025/run")
-        page, notes = client.get(case), []
-        while "A run is going on" in words(page) and len(notes) < 3:
-            notes.append(f"During the run, {len(notes)}")
-            page = submit(client, page, "note", text=notes[-1])
-            assert "The note is added" in words(page)
-        assert notes
-        while "A run is going on" in words(client.get("/2025/run")):
+        while "Verifying 2025:" not in client.get("/2025/run").text:  # the run now holds the store
+            assert "A run is going on" in words(client.get("/2025/queue"))
             time.sleep(0.5)
-        assert "The run has finished" in words(client.get("/2025/run"))
-
-        client.follow_redirects = False
-        confirmed = submit(client, client.get(case), "decide", decision="rejected", reason="Last")
-        process.kill()
-    assert confirmed.status_code == 303
-    events = aisfuel.query("SELECT text FROM case_events WHERE text IS NOT NULL", "store")
-    assert list(events["text"]) == [*notes, "Last"]
+        run = psutil.Process(process.pid).children(recursive=True)
+        try:
+            run[0].suspend()  # so that it lasts as long as the test needs
+            client.follow_redirects = False
+            with pytest.raises(httpx.TransportError):
+                for number in range(1000):
+                    page = client.get(case)
+                    assert "A run is going on" in words(page)
+                    if number == 2:  # the kill falls within a later step
+                        threading.Timer(0.05, process.kill).start()
+                    assert submit(client, page, "note", text=f"Note {number}").status_code == 303
+                    confirmed.append(f"Note {number}")
+        finally:
+            for each in run:
+                with suppress(psutil.NoSuchProcess):
+                    each.kill()
+    notes = aisfuel.query("SELECT text FROM case_events WHERE event = 'note'", "store")["text"]
+    assert len(confirmed) >= 2 and list(notes)[: len(confirmed)] == confirmed
+    assert cli("check")[0] == 0

@@ -17,6 +17,12 @@ def test_the_examples_are_the_documented_queries():
     assert dict(documented) == example_queries()
 
 
+def test_every_view_can_be_read_and_has_its_meanings_on_the_page(verified):
+    with open_confined_query(verified / "store", "SHOW TABLES") as con:
+        assert {name for (name,) in con.fetchall()} == set(sql.VIEWS)
+        assert con.execute("FROM positions").fetchone()
+
+
 @pytest.mark.parametrize(
     "query",
     [
@@ -33,8 +39,6 @@ def test_the_examples_are_the_documented_queries():
 def test_a_query_writes_nothing_and_reads_nothing_outside_the_store(verified, query):
     (verified / "store-2").mkdir(exist_ok=True)
     (verified / "store-2/a.txt").write_text("private")
-    with open_confined_query(verified / "store", "FROM positions") as con:
-        assert con.fetchone()
     before = set(verified.rglob("*"))
     with (
         pytest.raises(InputError),

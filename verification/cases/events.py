@@ -1,4 +1,7 @@
-"""Letters sent, answers, notes and assignments. Each function records all of its ships or none."""
+"""Letters sent, answers, notes and assignments. Each function records all of its ships or none.
+
+They leave `catalog.duckdb` to the caller, since rewriting it takes longer than recording.
+"""
 
 import hashlib
 import re
@@ -46,6 +49,10 @@ def today() -> date:
     return datetime.now(UTC).astimezone().date()
 
 
+def usual_due_date(sent_on: date | None = None) -> date:
+    return (sent_on or today()) + timedelta(DAYS_TO_ANSWER)
+
+
 def letter_sent(
     store: Store,
     cases: Cases,
@@ -58,7 +65,7 @@ def letter_sent(
 ) -> date:
     """Gives the day by which the answer is due."""
     sent_on = _past(sent_on, "sent")
-    due_date = due_date or sent_on + timedelta(DAYS_TO_ANSWER)
+    due_date = due_date or usual_due_date(sent_on)
     if due_date < sent_on:
         raise InputError(
             f"the answer would be due on {due_date}, before the letter of {sent_on}. "
@@ -121,4 +128,5 @@ def _record(
     with recording(store):
         common = {**made, **details, "recorded_at": datetime.now(UTC)}
         rows = [{key: case[key] for key in ("imo", "year", "run_id")} | common for case in cases]
-        append(store, EVENT_RECORDS, rows, {file.stored_name: file.content} if file else None)
+        attachments = {file.stored_name: file.content} if file else None
+        append(store, EVENT_RECORDS, rows, attachments, catalog=False)

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple, TypeAlias
 from aisfuel.schemas.events import STATES
 from aisfuel.verification.sql import Connection, parquet, script
 from aisfuel.verification.store.layout import Store
-from aisfuel.verification.store.runs import all_runs
+from aisfuel.verification.store.runs import Run, all_runs, current_runs
 
 Row: TypeAlias = dict[str, Any]
 
 NOBODY = "-"
 """As an assignee in a filter."""
-FILTER_STATES = (*STATES, "overdue")
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Queue:
 
     def __init__(self, con: Connection, year: int) -> None:
         self._con, self.year = con, year
-        con.execute(f"CREATE TEMP TABLE year_queue AS FROM queue WHERE year = {year:d}")
+        con.execute(f"CREATE OR REPLACE TEMP TABLE year_queue AS FROM queue WHERE year = {year:d}")
 
     def progress(self) -> Progress:
         counts = self._con.sql("SELECT state, count(*) FROM year_queue GROUP BY state").fetchall()
@@ -96,9 +95,12 @@ class Queue:
         query = f"SELECT DISTINCT {column} AS name FROM year_queue WHERE {column} IS NOT NULL"
         return sorted((row["name"] for row in self._rows(query)), key=str.casefold)
 
-    def changed_verdicts(self) -> list[Row]:
-        """Those that the current run changed, against the run before it."""
-        return self._rows(script(__file__, "changed_verdicts"), {"year": self.year})
+    def changed_cases(self, store: Store, run: Run) -> list[Row]:
+        """What the current run changed, against the one that was current before it."""
+        earlier = [each for each in all_runs(store) if each.sequence < run.sequence]
+        if not (before := current_runs(earlier).get(self.year)):
+            return []
+        return self._rows(script(__file__, "changed_cases"), {"since_run_id": before.run_id})
 
     def problems(self) -> list[Row]:
         return self._rows("FROM problems")

@@ -20,4 +20,4 @@ def main(args: Namespace) -> None:
 
     store, cases, by = shared.named_cases(args)
     answer(store, cases, by, received_on=args.on, text=args.text, file=shared.attachment(args.file))
-    shared.confirm(cases, "answer recorded")
+    shared.confirm(store, cases, "answer recorded")

@@ -15,4 +15,4 @@ def main(args: Namespace) -> None:
 
     store, cases, by = shared.named_cases(args)
     assign(store, cases, by, args.to)
-    shared.confirm(cases, f"assigned to {args.to.strip() or 'nobody'}")
+    shared.confirm(store, cases, f"assigned to {args.to.strip() or 'nobody'}")

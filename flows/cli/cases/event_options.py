@@ -44,6 +44,9 @@ def attachment(path: Path | None) -> "Attachment | None":
     return Attachment(path.name, path.read_bytes()) if path else None
 
 
-def confirm(cases: list[dict[str, Any]], what: str) -> None:
+def confirm(store: "Store", cases: list[dict[str, Any]], what: str) -> None:
+    from aisfuel.verification.store.views import write_catalog
+
     for case in cases:
         print(f"IMO {case['imo']}, {case['year']}: {what}")
+    write_catalog(store)

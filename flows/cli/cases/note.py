@@ -17,4 +17,4 @@ def main(args: Namespace) -> None:
 
     store, cases, by = shared.named_cases(args)
     note(store, cases, by, args.text, shared.attachment(args.file))
-    shared.confirm(cases, "note added")
+    shared.confirm(store, cases, "note added")

@@ -23,4 +23,4 @@ def main(args: Namespace) -> None:
     due = letter_sent(
         store, cases, by, sent_on=args.on, due_date=args.due, text=args.text, letter=letter
     )
-    shared.confirm(cases, f"letter sent; the answer is due on {due}")
+    shared.confirm(store, cases, f"letter sent; the answer is due on {due}")

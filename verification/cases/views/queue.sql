@@ -24,9 +24,12 @@ WITH events AS MATERIALIZED (
     FROM {view:statements}
     WHERE NOT withdrawn
     GROUP BY imo, year
+), filers AS (
+    SELECT imo, year, arg_max(company, start_time) AS company FROM {current:reported} GROUP BY imo, year
 ), joined AS (
     SELECT
-        v.*, s.company, c.events, c.assignee, c.step, t.number AS statement, t.day AS issued_on,
+        v.*, coalesce(f.company, s.company) AS company,
+        c.events, c.assignee, c.step, t.number AS statement, t.day AS issued_on,
         CASE WHEN NOT d.stale THEN d.decision END AS decision,
         coalesce(t.stale OR d.stale, false) AS stale,
         CASE
@@ -38,6 +41,7 @@ WITH events AS MATERIALIZED (
         END AS state
     FROM {current:verdicts} AS v
     LEFT JOIN {current:ships} AS s ON s.imo = v.imo AND s.year = v.year
+    LEFT JOIN filers AS f ON f.imo = v.imo AND f.year = v.year
     LEFT JOIN cases AS c ON c.imo = v.imo AND c.year = v.year
     LEFT JOIN standing AS t ON t.imo = v.imo AND t.year = v.year
     LEFT JOIN {view:decisions} AS d ON d.imo = v.imo AND d.year = v.year AND d.latest

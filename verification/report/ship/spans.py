@@ -76,7 +76,7 @@ def _gaps(ship: ShipYear) -> list[Span]:
 
 
 def _finding(ship: ShipYear, finding: Row, gaps: list[Span]) -> Iterator[Span]:
-    """The days that the finding names, or else the part of the track that it is about."""
+    """The days that it names, unless they are the whole period; or else what it is about."""
     code, (first_s, last_s) = finding["code"], period_s(ship)
     rejected = bool(_ABOUT_REJECTED.search(code))
 
@@ -84,7 +84,9 @@ def _finding(ship: ShipYear, finding: Row, gaps: list[Span]) -> Iterator[Span]:
         return Span(spelt(code), detail, start_s, end_s, finding["message"], rejected)
 
     named = [
-        days for days in _named_days(finding["message"]) if first_s < days[1] and days[0] < last_s
+        (start_s, end_s)
+        for start_s, end_s in _named_days(finding["message"])
+        if first_s < end_s and start_s < last_s and (first_s < start_s or end_s < last_s)
     ]
     if named:
         yield from (span("", start_s, end_s) for start_s, end_s in named)
