@@ -1,13 +1,16 @@
 """The queue's states, the commands for events, and the desk's forms over them."""
 
 import re
+import shutil
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
 import aisfuel
 from aisfuel.verification.cases.events import today
 from tests.desk.served import submit, words
+from tests.folders import SHIPS
 from tests.report.fleet import FORMULA, KOREAN, NORDIC, SCRIPT, TYPST, write_fleet
 
 CASE = f"/2025/cases/{SCRIPT}"
@@ -149,3 +152,16 @@ def test_a_bad_file_gets_the_terminals_words_and_a_wrong_one_can_be_taken_out(de
     submit(desk, page, to="/2025/files/remove", path=f"reported/{added.name}")
     assert not added.exists() and (folder / "ships.csv").exists()
     assert list(aisfuel.query("FROM uploads", "store")["action"]) == ["added", "removed"]
+
+
+@pytest.mark.slow
+def test_a_store_of_the_first_release_can_be_worked_in(tmp_path, visitor):
+    shutil.copytree(Path(__file__).parents[1] / "store/format-1", tmp_path / "store")
+    with visitor(tmp_path) as desk:
+        queue = desk.get(desk.access.address)
+        assert listed(queue) == set(SHIPS) and "1 Decided" in words(queue)
+        noted = submit(desk, desk.get(f"/2024/cases/{SHIPS[0]}"), "note", text="An old case")
+        assert "An old case" in words(noted)
+        assert desk.get(f"{noted.url.path}/records?start=0&end=2000000000").json()["total"]
+        for page in ("files", "passes", "statements", "sql"):
+            assert desk.get(f"/2024/{page}").status_code == 200

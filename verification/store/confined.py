@@ -1,5 +1,6 @@
 """A query from someone who may read the store, and nothing else on the machine."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,5 +36,6 @@ def open_confined_query(store: Path, sql: str) -> Iterator[Connection]:
 
 def example_queries() -> dict[str, str]:
     """The SQL that answers each question of docs/queries.md."""
-    examples = (text.partition("\n") for text in script(__file__, "examples").split("-- ")[1:])
+    parts = re.split(r"^-- ", script(__file__, "examples"), flags=re.MULTILINE)[1:]
+    examples = (part.partition("\n") for part in parts)
     return {question: sql.strip() for question, _, sql in examples}

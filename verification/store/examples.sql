@@ -5,8 +5,8 @@ WHERE verdict = 'review'
 ORDER BY year DESC, rank
 
 -- What do I ask each company for?
-SELECT s.company, s.name, f.code, f.request
-FROM findings AS f JOIN ships AS s USING (imo, year)
+SELECT q.company, q.name, f.code, f.request
+FROM findings AS f JOIN queue AS q USING (imo, year)
 WHERE f.severity = 'review'
 ORDER BY ALL
 
@@ -29,10 +29,11 @@ FROM activity JOIN ships USING (imo, year)
 ORDER BY coverage, name
 LIMIT 5
 
--- Which records were screened out, and from which file?
+-- Which of a ship's records were screened out, and from which file?
 SELECT source_file, outcome, count(*) AS records
 FROM positions
-WHERE outcome NOT IN ('used', 'berth')
+WHERE imo = 3000013 -- put your ship's number here
+    AND outcome NOT IN ('used', 'berth')
 GROUP BY ALL
 ORDER BY ALL
 
@@ -70,8 +71,9 @@ FROM queue
 WHERE verdict <> 'consistent' AND state NOT IN ('decided', 'issued')
 ORDER BY overdue DESC, rank
 
--- Do the intervals add up to the verdict's figure?
+-- Do a ship's intervals add up to the verdict's figure?
 SELECT imo, round(sum(i.cube_fuel_t), 1) AS intervals_t, round(v.cube_fuel_t, 1) AS verdict_t
 FROM intervals AS i JOIN verdicts AS v USING (imo, year)
+WHERE i.imo = 3000013 -- put your ship's number here
 GROUP BY imo, year, v.cube_fuel_t
-ORDER BY imo
+ORDER BY year
