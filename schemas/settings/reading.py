@@ -10,7 +10,7 @@ from pathlib import PurePath
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import PositiveInt, field_validator
+from pydantic import PositiveInt, ValidationInfo, field_validator
 
 from aisfuel.schemas.fuels import FUELS
 from aisfuel.schemas.settings.section import Section
@@ -119,6 +119,14 @@ class FileSettings(Section):
     def _is_listed(self, header: str, position: int | None) -> bool:
         names = (name for column in self.columns for name in self.headers_of(column))
         return any("*" not in name and _names(name, header, position) for name in names)
+
+    @field_validator("ignore_columns")
+    @classmethod
+    def _not_mapped(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        """A header that one mapping both maps and ignores is read."""
+        listed = info.data.get("columns", {}).values()
+        mapped = {name for each in listed for name in ([each] if isinstance(each, str) else each)}
+        return [name for name in names if name not in mapped]
 
     @field_validator("units", "constants", mode="before")
     @classmethod

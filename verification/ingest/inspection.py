@@ -3,16 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast, get_args
 
 import pandas as pd
 
 from aisfuel.schemas.findings import Finding, Problem
-from aisfuel.schemas.reported import SOURCE
+from aisfuel.schemas.reported import FUEL_TOTALS, SOURCE
+from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.parse.fuel_words import lexicon
-from aisfuel.verification.ingest.parse.headers import match_columns
+from aisfuel.verification.ingest.parse.headers import mapping_hint, match_columns
+from aisfuel.verification.ingest.peers.mrv import is_mrv, read_mrv
 from aisfuel.verification.ingest.reading import Reading
 from aisfuel.verification.ingest.register.reader import read_register, register_columns
 from aisfuel.verification.ingest.reports import read_reports
@@ -22,8 +24,9 @@ from aisfuel.verification.ingest.tables import open_cells
 
 if TYPE_CHECKING:
     from aisfuel.verification.ingest.ais import Reading as AisReading
+    from aisfuel.verification.ingest.onboard.reader import Log
 
-Kind = Literal["ais", "ships", "reported"]
+Kind = Literal["ais", "ships", "reported", "mrv", "onboard"]
 
 _SMALL_BYTES = 2 << 20
 
@@ -33,6 +36,16 @@ class Inspection:
     readings: list[Reading]
     facts: dict[str, str]
     remarks: list[str] = field(default_factory=list)
+
+
+def kind_of_place(path: Path) -> Kind | None:
+    """What a run would take the file for, if it lies in a folder that has a register."""
+    path = path.absolute()
+    for place in (path, *path.parents):
+        for kind in get_args(Kind):
+            if place.name.lower().partition(".")[0] == kind and any(place.parent.glob("ships.*")):
+                return cast(Kind, kind)
+    return None
 
 
 def guess_kind(path: Path, settings: InputSettings) -> Kind:
@@ -58,6 +71,8 @@ def guess_kind(path: Path, settings: InputSettings) -> Kind:
         if ais:  # raw NMEA is no table
             return "ais"
         raise
+    if any(map(is_mrv, sheets)):
+        return "mrv"
     tracks = [f for h in sheets if (f := candidates(h, own).keys()) >= FIX]
     if any("mmsi" in fields for fields in tracks):
         return "ais"
@@ -71,10 +86,13 @@ def guess_kind(path: Path, settings: InputSettings) -> Kind:
         return "ais"
     ships, reported = max(map(merits, sheets), key=max, default=(0, 0))
     if max(ships, reported) < 2:
+        if kind := kind_of_place(path):
+            return kind
         shown = ", ".join(header[:40] for headers in sheets[:1] for header in headers[:20])
+        hint = mapping_hint(str(path))
         raise InputError(
             f"{path}: cannot tell whether this is AIS, a register or reports. "
-            + (f"Its headers are: {shown}. Give --kind." if shown else "The file is empty.")
+            + (f"Its headers are: {shown}. Give --kind. {hint}" if shown else "The file is empty.")
         )
     return "ships" if ships > reported else "reported"
 
@@ -84,7 +102,8 @@ def inspect(kind: Kind, paths: Sequence[Path], settings: InputSettings) -> Itera
     if kind == "reported":
         yield _reports(paths, settings)
     else:
-        yield from ((_ais if kind == "ais" else _register)(path, settings) for path in paths)
+        one = {"ais": _ais, "ships": _register, "mrv": _mrv, "onboard": _onboard}[kind]
+        yield from (one(path, settings) for path in paths)
 
 
 def clean_rows(
@@ -102,6 +121,10 @@ def clean_rows(
             rows = register.ships[["imo"]].merge(register.mmsis, how="left").merge(register.ships)
             rows = rows.assign(mmsi_from=rows["mmsi_from"].dt.date, mmsi_to=rows["mmsi_to"].dt.date)
             yield rows, _remarks(register.findings, register.problems)
+    elif kind == "mrv":
+        yield read_mrv(paths, settings), []
+    elif kind == "onboard":
+        yield from ((log.frame, log.notes) for log in (_log(path, settings) for path in paths))
     else:
         from aisfuel.verification.ingest import ais
 
@@ -151,9 +174,37 @@ def _reports(paths: Sequence[Path], settings: InputSettings) -> Inspection:
     if not reported.empty:
         first, last = reported["start_time"].min(), reported["end_time"].max() - TICK
         facts["time span"] = f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"
-        sums = reported.filter(regex=r"^(?!main_|aux_|boiler_|other_.*_t).*_t$").sum(min_count=1)
+        sums = reported[list(FUEL_TOTALS)].sum(min_count=1)
         facts["fuel"] = ", ".join(f"{str(n)[:-2]} {t:,.1f} t" for n, t in sums.dropna().items())
     return Inspection(reports.readings, facts, _remarks(reports.findings, reports.problems))
+
+
+def _mrv(path: Path, settings: InputSettings) -> Inspection:
+    reports = read_mrv([path], settings)
+    facts = {
+        "ships": f"{reports['imo'].nunique():,}",
+        "years": ", ".join(map(str, sorted(set(reports["year"])))),
+        "fuel": f"{reports['fuel_t'].sum():,.1f} t",
+    }
+    return Inspection([Reading(str(path), {}, [])], facts)
+
+
+def _log(path: Path, settings: InputSettings) -> "Log":
+    from aisfuel.verification.ingest.onboard.reader import read_rows
+
+    return read_rows(path, Settings(input=settings))
+
+
+def _onboard(path: Path, settings: InputSettings) -> Inspection:
+    log = _log(path, settings)
+    unread = [header for header in log.all_headers if header not in log.headers.values()]
+    columns = [(header, name, "") for name, header in log.headers.items()]
+    facts = {"rows": f"{len(log.frame):,}"}
+    if "time" in log.frame:
+        times = log.frame["time"]
+        facts["time span"] = f"{times.min():%Y-%m-%d %H:%M} to {times.max():%Y-%m-%d %H:%M} UTC"
+    reading = Reading(str(path), {"not read": ", ".join(unread)}, columns)
+    return Inspection([reading], facts, log.notes)
 
 
 def _ais(path: Path, settings: InputSettings) -> Inspection:

@@ -16,24 +16,35 @@ if TYPE_CHECKING:
 
     from aisfuel.verification.ingest.inspection import Inspection
 
+_KINDS = ("ais", "ships", "reported", "mrv", "onboard")
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space"}
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a file, folder or glob")
-    parser.add_argument(
-        "--kind", choices=("ais", "ships", "reported"), help="default: as the headers suggest"
+    parser.add_argument("--kind", choices=_KINDS, help="default: as the headers suggest")
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument("--rows", action="store_true", help="print only the clean rows, as CSV")
+    instead.add_argument(
+        "--mapping", action="store_true", help="print only a mapping to paste into aisfuel.toml"
     )
-    parser.add_argument("--rows", action="store_true", help="print only the clean rows, as CSV")
 
 
 def main(args: Namespace) -> None:
     from aisfuel.verification.ingest.files.paths import find_files
     from aisfuel.verification.ingest.inspection import clean_rows, guess_kind, inspect
 
-    if not (paths := find_files([args.file])):
-        raise InputError(f"{args.file}: the folder holds no data. Check the path.")
-    settings = settings_beside(args.file).input
+    # Messages name a member of an archive as if the archive were a folder.
+    archive = next((p for p in args.file.parents if args.mapping and p.is_file()), None)
+    place = archive or args.file
+    if not (paths := find_files([place])):
+        raise InputError(f"{place}: the folder holds no data. Check the path.")
+    settings = settings_beside(place).input
+    if args.mapping:
+        from aisfuel.verification.ingest.mappings import likeliest_kind, suggest_mapping
+
+        print(suggest_mapping(args.kind or likeliest_kind(paths[0], settings), paths, settings))
+        return
     kind = args.kind or guess_kind(paths[0], settings)
     if args.rows:
         batches = clean_rows(kind, paths, settings)

@@ -52,7 +52,7 @@ def test_the_encoding_is_detected_with_a_warning_where_unsure(tmp_path, encoding
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 @pytest.mark.parametrize("rows", [6, 6000])
-@pytest.mark.parametrize("lost", [(0.5, 1), (0.2, 1), (0, 1)])
+@pytest.mark.parametrize("lost", [(0.5, 1), (0.2, 1), (0, 1), (0.3, 0.8)])
 def test_a_file_with_nul_bytes_for_text_is_refused(tmp_path, encoding, rows, lost):
     content = bytearray(text(HEADER, *[LINES[0]] * rows).encode(encoding))
     start, end = (int(len(content) * share) for share in lost)

@@ -87,3 +87,34 @@ def test_does_not_load_prefect(tmp_path):
     )
     words = [sys.executable, "-c", script, "inspect", write(tmp_path, AIS)]
     assert subprocess.run(words, capture_output=True, check=False).returncode == 0
+
+
+def test_an_mrv_workbook_is_a_kind_of_its_own(cli, tmp_path):
+    headers = "IMO Number,Name,Reporting Period,Total fuel consumption [m tonnes]"
+    path = write(tmp_path, f"{headers}\n{A},Halla,2024,1500.5\n")
+    assert cli("inspect", path)[1].startswith("kind: mrv")
+    assert cli("inspect", path, "--rows")[1].split() == ["imo,year,fuel_t", f"{A},2024,1500.5"]
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        (
+            f"Skip,År,Tungolje (t),Distanse (nm)\n{A},2024,3700.5,48250",
+            {"hfo_t": "3700.5", "distance_nm": "48250.0"},
+        ),
+        (
+            f"Schiffsnummer,Leistung (kW),Geschwindigkeit (kn)\n{A},8000,14.5",
+            {"main_engine_kw": "8000.0", "service_speed_kn": "14.5"},
+        ),
+    ],
+)
+def test_a_tables_mapping_works_as_it_is_printed(cli, tmp_path, text, values):
+    path = write(tmp_path, text)
+    status, _, error = cli("inspect", path)
+    assert (status, "--mapping" in error) == (2, True)
+    status, block, _ = cli("inspect", path, "--mapping")
+    (tmp_path / "aisfuel.toml").write_text(block, encoding="utf-8")
+    (row,) = csv.DictReader(cli("inspect", path, "--rows")[1].splitlines())
+    assert status == 0
+    assert row.items() >= (values | {"imo": str(A)}).items()

@@ -13,10 +13,10 @@ import pandas as pd
 from aisfuel.schemas.ais import AIS, UNREADABLE
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.schemas.table import conform, empty
-from aisfuel.verification.ingest.ais.layouts import FIX, candidates
+from aisfuel.verification.ingest.ais.layouts import FIX
 from aisfuel.verification.ingest.ais.output import file_of, read_positions
 from aisfuel.verification.ingest.ais.reader import AisSummary, ingest_ais
-from aisfuel.verification.ingest.ais.sources import first_headers
+from aisfuel.verification.ingest.ais.sources import first_columns
 from aisfuel.verification.ingest.ais.sources.source import BLOCK_ROWS
 from aisfuel.verification.ingest.files.parts import open_parts
 from aisfuel.verification.sql import Connection, connect, parquet
@@ -76,8 +76,7 @@ def clean_rows(
 def is_ais(path: Path, settings: InputSettings) -> bool:
     """True if the file is an NMEA log, or its headers are more like AIS than any other input."""
     for part in open_parts(path, settings):
-        for headers in first_headers(part):
-            found = candidates(headers, part.settings).keys()
+        for found in first_columns(part):
             if found >= {"mmsi", "message"} or found >= {"mmsi", "time"}:
                 return True
             if found >= FIX or found >= {"time", "nmea"}:

@@ -31,6 +31,9 @@ COLUMNS = (
     ),
 )
 _TIME_NAMES = set(map(key, COLUMNS[0].synonyms))
+_SPELT_OFFSET = re.compile(
+    r"(?i)[ _]*(?:utc|gmt)(?:[ _]*(?:plus|(?P<minus>minus))[ _]*)?(?P<hours>\d\d?)[ _]*"
+)
 _LOCAL = ("local", "当地", "本地", "現地", "현지")
 HINTS = {name: re.compile(pattern) for name, pattern in _HEADERS["hints"].items()}
 WORDS = {
@@ -94,6 +97,8 @@ def _zone_beside_time(header: str) -> str:
     for cut in range(2, min(len(header), 30)):
         for name, rest in permutations((header[:cut], header[cut:])):
             if len(key(name)) > 1 and key(name) in _TIME_NAMES:
+                if offset := _SPELT_OFFSET.fullmatch(rest):
+                    return f"UTC{'-' if offset['minus'] else '+'}{offset['hours']}"
                 word = re.fullmatch(r"[ _]*([^ _]+)([ _]standard)?[ _]*", rest, re.IGNORECASE)
                 if word and (key(word[1]) in _LOCAL or zone_in(f"{word[1]} time")):
                     return "local" if key(word[1]) in _LOCAL else f"{word[1]} time"

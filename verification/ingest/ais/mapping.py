@@ -1,7 +1,7 @@
 """From a table's headers and values to the way that each column is read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -43,7 +43,8 @@ class Mapping:
     """The table has no positions, only what ships say about themselves."""
     sentences: Match | None = None
     """The column of NMEA sentences, if the table's data are still to be decoded from it."""
-    speed_unit_stated: bool = True
+    stated_units: Collection[str] = ()
+    """The columns whose unit a header or a mapping gives."""
 
     @property
     def positions(self) -> list[int]:
@@ -86,8 +87,8 @@ def map_columns(source: Source, workspace: Workspace) -> Mapping:
     whole_file = partial(survey, source, workspace, fix=fix)
     zones = found.get("time_zone", ())
     timing = choose_timing(source, found["time"], zones, whole_file) if "time" in found else None
-    stated = static or _has_stated_unit(chosen["sog_kn"][0], source.settings)
-    return Mapping(source, vendor, fields, timing, static, speed_unit_stated=stated)
+    stated = [name for name, parts in chosen.items() if _has_stated_unit(parts[0], source.settings)]
+    return Mapping(source, vendor, fields, timing, static, stated_units=stated)
 
 
 def has_whole_numbers(source: Source, workspace: Workspace, position: int) -> bool:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from aisfuel.verification.ingest.ais.cells import as_floats
+from aisfuel.verification.ingest.ais.cells import Field, as_floats
 from aisfuel.verification.ingest.ais.rows import Kind
+from aisfuel.verification.ingest.ais.sources.source import Block
 from aisfuel.verification.units import EARTH_RADIUS_NM, HOUR_US, Floats
 
 _ROWS_A_BLOCK = 2000
@@ -17,6 +18,7 @@ _STEPS_A_BLOCK = 240
 _ENOUGH_STEPS = 30
 _KNOTS = (0.65, 1.5)  # between the nearest other units, m/s (0.51) and km/h (1.85)
 _FASTEST_KN = 40
+_DEEPEST_M, _DEEPEST_FT, _DEEPEST_DM = 30, 84, 255  # AIS can send 25.5 m at most
 _NOT_AVAILABLE_KN = (102.3, 1023)
 
 
@@ -31,9 +33,20 @@ class Sample(NamedTuple):
     """Those over zero."""
     steps: Floats
     """For steps under way: the row, the hours, and stated speed over the speed made good."""
+    draughts_m: Floats
+    """Those over zero, before the impossible ones are blanked."""
 
 
-def sample_of(batch: pa.RecordBatch) -> Sample:
+def sample_draughts(column: Field | None, block: Block) -> Floats:
+    if column is None:
+        return np.empty(0)
+    cells = column.cells(block).drop_null()
+    spread = np.arange(0, len(cells), len(cells) // _STEPS_A_BLOCK + 1)
+    values = column.values_of(cells.take(spread))
+    return values[np.isfinite(values) & (values > 0)]
+
+
+def sample_of(batch: pa.RecordBatch, draughts_m: Floats) -> Sample:
     rows = np.flatnonzero(batch["kind"].to_numpy() == Kind.POSITION)
     ships = np.nan_to_num(as_floats(batch["mmsi" if batch["mmsi"][0].is_valid else "imo"]))[rows]
     if len(rows) > _ROWS_A_BLOCK:
@@ -63,6 +76,7 @@ def sample_of(batch: pa.RecordBatch) -> Sample:
         complete,
         speeds_kn[:: len(speeds_kn) // _STEPS_A_BLOCK + 1],
         np.column_stack([rows[1:][steps], hours[steps], ratios]),
+        draughts_m,
     )
 
 
@@ -71,9 +85,6 @@ class Plausibility:
     """Judges samples from every block of a table."""
 
     samples: list[Sample] = field(default_factory=list)
-
-    def take(self, rows: pa.Table) -> None:
-        """The table's reader gives the samples."""
 
     def add(self, sample: Sample, first_line: int) -> None:
         sample.steps[:, 0] += first_line
@@ -94,6 +105,12 @@ class Plausibility:
             return 10
         return 0.1 if high < 0.16 and median > 0.06 else 1
 
+    def has_decimetres(self) -> bool:
+        """True if most draughts are too deep for metres, and some too deep for feet."""
+        if self._too_deep() <= 0.5:
+            return False
+        return _DEEPEST_FT < float(np.quantile(self._draughts_m(), 0.95)) <= _DEEPEST_DM
+
     def speed_ratio(self) -> float | None:
         """Stated speed over the speed made good, if it is clearly not that of knots."""
         return _odd_ratio(self._short_steps()[:, 2])
@@ -108,6 +125,12 @@ class Plausibility:
                 "latitude or 180° of longitude, and will not be used. Check that the two columns "
                 "are not swapped, and are in degrees with west as negative. For another unit, set "
                 'such as `units = { lat = "0.0001 arcmin", lon = "0.0001 arcmin" }` under [input].'
+            )
+        if (share := self._too_deep()) > 0.1:
+            yield (
+                f"{share:.0%} of the draughts sampled are {_DEEPEST_M} m or more, and are left "
+                'blank. If they are not in metres, set `units = { draught_m = "dm" }` (or "ft", '
+                '"cm") under [input] in aisfuel.toml.'
             )
         remedy = (
             'If they are not in knots, set `units = { sog_kn = "km/h" }` (or "m/s", "0.1 kn") '
@@ -133,6 +156,13 @@ class Plausibility:
         if not (odd := [piece for piece in pieces if _odd_ratio(piece[:, 2])]):
             return None
         return int(odd[0][0, 0]), int(odd[-1][-1, 0]), float(np.median(odd[0][:, 2]))
+
+    def _too_deep(self) -> float:
+        draughts = self._draughts_m()
+        return np.count_nonzero(draughts >= _DEEPEST_M) / max(len(draughts), 1)
+
+    def _draughts_m(self) -> Floats:
+        return np.concatenate([np.empty(0), *(sample.draughts_m for sample in self.samples)])
 
     def _steps(self) -> Floats:
         return np.concatenate([np.empty((0, 3)), *(sample.steps for sample in self.samples)])

@@ -15,7 +15,12 @@ from aisfuel.verification.ingest.ais.cells import Field, Quantity
 from aisfuel.verification.ingest.ais.layouts import candidates
 from aisfuel.verification.ingest.ais.mapping import Mapping, has_whole_numbers, map_columns
 from aisfuel.verification.ingest.ais.output import Output
-from aisfuel.verification.ingest.ais.plausibility import Plausibility, Sample, sample_of
+from aisfuel.verification.ingest.ais.plausibility import (
+    Plausibility,
+    Sample,
+    sample_draughts,
+    sample_of,
+)
 from aisfuel.verification.ingest.ais.rows import VITAL, Kind, classify
 from aisfuel.verification.ingest.ais.sources import nmea
 from aisfuel.verification.ingest.ais.sources.source import Block, Workspace
@@ -54,7 +59,7 @@ class Table:
             if order != self.order:
                 self.order = order
                 output = self._write()
-        if self._rescale_speed():
+        if self._rescale():
             output = self._write()
         self._refuse_second_header()
         self._refuse_unusable(output)
@@ -100,7 +105,7 @@ class Table:
 
         def work(block: Block) -> tuple[pa.RecordBatch, Sample]:
             batch = classify(source, fields, usual, block)
-            return batch, sample_of(batch)
+            return batch, sample_of(batch, sample_draughts(fields.get("draught_m"), block))
 
         self.plausibility, self._first_fault, self._wordy_faults = Plausibility(), "", []
         line, memory_mb = source.first_line, self.workspace.memory_mb
@@ -129,20 +134,24 @@ class Table:
         own_times = decoded.timing.field(None, log)
         return replace(decoded, fields={"time": own_times} | decoded.fields)
 
-    def _rescale_speed(self) -> bool:
-        """Tell tenths of a knot from knots by the way made. True if the unit has changed."""
-        speed = self.fields.get("sog_kn")
-        if self.mapping.speed_unit_stated or not isinstance(speed, Quantity):
-            return False
-        scale = self.plausibility.speed_scale()
-        if (scale, speed.factor) not in ((10, 1), (0.1, 0.1)):
-            return False
-        if not has_whole_numbers(self.mapping.source, self.workspace, speed.positions[0]):
-            return False
-        unit = f"{'0.1 kn' if scale == 10 else 'kn'} (as the distances sailed show)"
-        factor = 0.1 if scale == 10 else 1
-        self.fields["sog_kn"] = replace(speed, unit=unit, factor=factor, _known={})
-        return True
+    def _rescale(self) -> bool:
+        """Change the unit of whole numbers that prove it wrong. True if any has changed."""
+        changes = {}
+        if scale := {10: 0.1, 0.1: 1}.get(self.plausibility.speed_scale()):
+            changes["sog_kn"] = scale, f"{'kn' if scale == 1 else '0.1 kn'} (from the way made)"
+        if self.plausibility.has_decimetres():
+            changes["draught_m"] = 0.1, "0.1 m (too deep for metres)"
+        source, before = self.mapping.source, dict(self.fields)
+        for name, (factor, unit) in changes.items():
+            column = self.fields.get(name)
+            if (
+                isinstance(column, Quantity)
+                and name not in self.mapping.stated_units
+                and has_whole_numbers(source, self.workspace, column.positions[0])
+                and column.factor != factor
+            ):
+                self.fields[name] = replace(column, unit=unit, factor=factor, _known={})
+        return self.fields != before
 
     def _note_faults(self, batch: pa.RecordBatch, first_line: int) -> None:
         if batch["reason"].null_count == len(batch) or len(self._wordy_faults) >= _FAULTS_KEPT:

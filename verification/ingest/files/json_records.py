@@ -43,9 +43,8 @@ def is_logged(part: Part) -> bool:
     return 2 * sum(logged) > len(logged)
 
 
-def records(part: Part, flattener: Flattener | None = None) -> Iterator[Record]:
+def records(part: Part, flattener: Flattener) -> Iterator[Record]:
     """The records of every document in the file."""
-    flattener = flattener or Flattener(lambda _: 0)
     top = not is_json_lines(part)
     try:
         for value, flattener.shelf in documents(part):

@@ -21,8 +21,10 @@ SENTENCE = re.compile(rb"[!$][A-Z-]{2}VD[MO],\d")
 LOGGED_JSON = re.compile(rb'([^{}"\n]*\d[^{}"\n]*)(\{\s*".*\})\s*')
 """A line of a log file: the logger's time and level, then a JSON record."""
 
-# Shorter runs of NULs are the padding of a field. Each takes the lines that it cuts with it.
-_LOST_TEXT = re.compile(r"^(?:[^\n\0]++|\0++)*?(?:\0{256,}+[^\n]*|\0{16,}+\Z)", re.MULTILINE)
+# A run of NULs, with the lines that it cuts. A short one before a delimiter only pads a field.
+_LOST_TEXT = re.compile(
+    r'^(?:[^\n\0]++|\0++)*?(?:\0{256,}+|\0{16,}+(?![,;\t|"\n]))[^\n]*', re.MULTILINE
+)
 _TOLERATED_LOSS = 0.01
 
 

@@ -25,13 +25,13 @@ def sources(part: Part, workspace: Workspace) -> Iterator[Source]:
         yield from (delimited.read(part, sheet) for sheet in _tables(part))
 
 
-def first_headers(part: Part) -> list[list[str]]:
-    """The headers that each table of `part` starts with, at less cost than `sources`."""
-    if part.format == "parquet":
-        return [parquet.field_names(part)]
-    if part.format in ("json", "xml"):
-        return [nested.field_names(part)]
-    return [sheet.headers for sheet in _tables(part)] if part.format != "unknown" else []
+def first_columns(part: Part) -> list[set[str]]:
+    """The columns of AIS that each table of `part` starts with, at less cost than `sources`."""
+    if part.format in ("parquet", "json", "xml"):
+        names = (parquet if part.format == "parquet" else nested).field_names(part)
+        return [set(candidates(names, part.settings))]
+    tables = _tables(part) if part.format != "unknown" else ()
+    return [set(candidates(sheet.headers, sheet.settings or part.settings)) for sheet in tables]
 
 
 def _tables(part: Part) -> Iterator[Sheet]:
