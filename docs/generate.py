@@ -9,7 +9,7 @@ from aisfuel.schemas.settings import Settings
 # The views by subject, each as `module.TABLE` of `schemas`.
 VIEWS = {
     "Results": "verdicts.VERDICTS findings.FINDINGS verdicts.RECONCILIATION verdicts.PEERS "
-    "findings.ASSUMPTIONS ship_years.SHIP_YEARS",
+    "verdicts.EARLIER_YEARS findings.ASSUMPTIONS ship_years.SHIP_YEARS",
     "What AIS shows": "track.POSITIONS track.REJECTED track.SCREENING track.RECORDS_BY_DAY "
     "track.SPEED_CLASSES track.INTERVALS track.HOURLY track.DAILY track.VOYAGES stops.STOPS "
     "track.ACTIVITY",

@@ -105,6 +105,38 @@ def test_a_ship_outside_regulation_28_has_co2_but_no_rating(outside):
     assert "corrective_plan_due" not in outcome.said
 
 
+@pytest.mark.parametrize(
+    ("particulars", "lacking"),
+    [
+        ({"ship_type": None}, "ship type"),
+        ({"dwt": None}, "deadweight"),
+        ({"ship_type": "cruise", "gt": None}, "gross tonnage"),
+        ({"ship_type": None, "gt": 4999}, None),
+        ({"ship_type": None, "cii_type": "none"}, None),
+        ({"ship_type": "yacht"}, None),
+    ],
+)
+def test_a_blank_in_the_register_that_prevents_a_rating_is_named(particulars, lacking):
+    said = Outcome(ships=[ship(**particulars)]).said
+    assert f"no {lacking}," in said["cii_not_rated"] if lacking else "cii_not_rated" not in said
+
+
+@pytest.mark.parametrize(
+    ("stated", "said"),
+    [({"other_cf": 0.3}, True), ({"other_cf": 0}, False), ({"lng_cf": 2.75}, False)],
+)
+def test_a_cf_for_a_fuel_that_was_not_burnt_is_remarked_on(stated, said):
+    outcome = Outcome(reported=[report(hfo_t=None, methanol_t=1000, **stated)])
+    assert outcome.row.reported_co2_t == approx(1375)
+    assert ("cf_not_used" in outcome.said) == said
+
+
+def test_no_field_of_2026_is_due_from_a_ship_outside_dcs():
+    for gt, due in ((5000, True), (4999, False)):
+        outcome = Outcome(year=2026, ships=[ship(gt=gt)], reported=[report(**IN_2026)])
+        assert ("appendix_ix_fields_missing" in outcome.said) == due
+
+
 def test_the_expected_cii_is_on_the_distance_that_ais_saw():
     row = Outcome(reported=[report(main_hfo_t=3584, distance_nm=55_000)]).row
     assert row.expected_cii == approx(3584 * 3.114e6 / (50_000 * 60_000), rel=1e-3)
@@ -188,7 +220,7 @@ def test_a_year_without_co2_needs_proof_and_is_rated_at_the_fossil_cf_too():
     fuel_t = rated(1.1, 2024)["hfo_t"]
     outcome = Outcome(reported=[report(other_t=fuel_t, other_cf=0, distance_nm=60_000)])
     assert (outcome.row.reported_rating, outcome.row.fossil_rating) == ("A", "D")
-    assert "would then rate D" in outcome.said["cf_below_fossil"]
+    assert "would then be D" in outcome.said["cf_below_fossil"]
     assert "cf_below_fossil" in outcome.reviews
 
 

@@ -110,6 +110,7 @@ def check_factors(case: Case, at_fossil_cf: str) -> Iterator[Finding]:
         yield from _check_cf(case, each)
         if each.fuel == "other":
             yield from _check_lcv(case, each)
+    yield from _check_unused_cf(case)
     if claims := [each for each in burnt if each.below_fossil]:
         listed = "; ".join(
             f"{each.cf:.3f} for {tonnes(each.mass_t)} of {each.name}, against {each.fossil_cf:.3f}"
@@ -149,6 +150,20 @@ def _check_cf(case: Case, burnt: Burnt) -> Iterator[Finding]:
             else "The report has an other fuel without its Cf, so CO2 and CII are left blank."
         )
         yield case.finding("cf_missing", "note", message, "The fuel's Cf, certified.")
+
+
+def _check_unused_cf(case: Case) -> Iterator[Finding]:
+    """A Cf beside a fuel that was not burnt may be meant for another. Zero only fills a cell."""
+    for report in case.reports:
+        masses_t = fuel_masses_t(report)
+        for unburnt in (Burnt(fuel, 0, report) for fuel in FUELS if not masses_t.get(fuel)):
+            if unburnt.stated_cf > 0 and unburnt.cf != unburnt.listed_cf:
+                message = (
+                    f"The report states {unburnt.fuel}_cf = {unburnt.stated_cf:g}, but burnt none "
+                    "of that fuel, so this Cf is not used."
+                )
+                ask = "The fuel that this Cf is for, with its certificate."
+                yield case.finding("cf_not_used", "note", message, ask)
 
 
 def _check_lcv(case: Case, burnt: Burnt) -> Iterator[Finding]:

@@ -57,7 +57,8 @@ def carbon(
     }
 
     at_fossil_cf = (
-        f"It would then rate {_rated(scale, ciis['fossil'])}, not {_rated(scale, corrected)}."
+        f"Its CII would then be {_rated(scale, ciis['fossil'])}, "
+        f"against {_rated(scale, corrected)} as claimed."
     )
     findings += emissions.check_factors(case, at_fossil_cf if scale.rating(corrected) else "")
     if corrections != Corrections():
@@ -67,6 +68,7 @@ def carbon(
         )
         findings.append(case.finding("cii_corrected", "note", message, ASK_FOR_CLAIMS))
         findings += check_claims(case)
+    findings += _check_rated(case, scale, settings)
     findings += _check_stated(case, scale, ciis["reported"], corrected, settings)
     findings += _corrective_plan(case, scale.rating(corrected), settings)
     if doubt := _doubt(scale, ciis["reported"], (low, ciis["expected"], high), settings):
@@ -118,6 +120,21 @@ def _doubt(
             message += f" With {more:.1%} more fuel the report would rate {worse}."
         message += f" {_CONSEQUENCES[worse]} for a corrective action plan."
     return message
+
+
+def _check_rated(case: Case, scale: Scale, settings: VerdictSettings) -> Iterator[Finding]:
+    """Say so where a blank in the register, and not the rules, leaves the ship without a rating."""
+    ship = case.ship
+    if not case.reports or known(scale.capacity) or ship["gt"] < settings.dcs_min_gt:
+        return
+    if scale.cii_type:
+        lacking = "deadweight" if scale.metric == "AER" else "gross tonnage"
+    elif not ship["ship_type"] and not ship["cii_type"]:
+        lacking = "ship type"
+    else:
+        return
+    message = f"The register gives no {lacking}, so the ship has no CII rating. Add it there."
+    yield case.finding("cii_not_rated", "note", message)
 
 
 def _check_stated(
