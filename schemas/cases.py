@@ -59,7 +59,7 @@ CHANGES = table(
         "filing": text("What changed in its report"),
         "particulars": text("What changed in the register, of what the verdict or the CII uses"),
         "ais": text("What changed in its AIS, where that moved its sums by over 1%"),
-        "evidence": text("A new finding for review from its log, its bunker notes or EU MRV"),
+        "evidence": text("A new finding for review from evidence other than the report"),
     },
 )
 

@@ -59,6 +59,7 @@ _EVIDENCE = {
     "log_differs_from_report": "its log",
     "log_distance_departs": "its log",
     "logs_differ": "its log",
+    "sailing_not_reported": "its AIS on days that no report covers",
 }
 # These can change a verdict while the report that counts stays as it was.
 _OTHER_FILINGS = {
@@ -101,9 +102,10 @@ class _Results:
         return self._tables[view]
 
     @cached_property
-    def report_columns(self) -> list[str]:
-        """The columns of a report that the run's version of aisfuel could hold."""
-        return list(pq.read_schema(self._store.root / self.run.tables["reported"][0]).names)
+    def input_columns(self) -> set[str]:
+        """The columns of a report and of the register that the run's version could hold."""
+        files = (self._store.root / self.run.tables[view][0] for view in ("reported", "ships"))
+        return {name for file in files for name in pq.read_schema(file).names}
 
     def rows(self, view: str, imo: int) -> list[Row]:
         return self.table(view).get(imo, [])
@@ -205,14 +207,15 @@ class _Comparison:
         return (
             self._is_from_unchanged_file(report)
             or difference.column in _FROM_FUEL_NAME
-            or difference.column not in self.before.report_columns
+            or difference.column not in self.before.input_columns
         )
 
     def _particulars(self, imo: int) -> str | None:
         if "ships" not in self._kinds_changed:
             return None
         old, new = self.before.particulars(imo), self.after.particulars(imo)
-        return listed(differences(old, new, _BEARING)) or None
+        held = [name for name in _BEARING if name in self.before.input_columns]
+        return listed(differences(old, new, held)) or None
 
     def _other_records(self, imo: int) -> bool:
         """The ship has more or fewer records, because of the files or of the MMSIs that it held."""
@@ -250,6 +253,8 @@ class _Comparison:
     def _is_new(self, imo: int, code: str) -> bool:
         if code == "fuel_below_mrv":
             return "mrv" in self._kinds_changed
+        if code == "sailing_not_reported":
+            return self._other_records(imo)
         rows = self.after.rows("bunkers" if code.startswith("bunkers") else "log", imo)
         return not all(map(self._is_from_unchanged_file, rows))
 
@@ -283,6 +288,9 @@ class _Comparison:
             "its AIS": self._other_records(imo),
             "its peers": calibrated and others_changed,
             "its earlier years or its peers'": earlier_changed,
+            "a rejection, which takes a report out of the peers and the earlier years": (
+                self.before.run.rejected != self.after.run.rejected
+            ),
             "the weather files": "weather" in self._kinds_changed,
             "the onboard logs": "onboard" in self._kinds_changed,
             f"the upgrade to aisfuel {self.after.run.version}": self._upgraded,

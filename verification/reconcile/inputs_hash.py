@@ -1,4 +1,7 @@
-"""A hash of what a ship's verdict rests on, by which a decision is known to be stale."""
+"""A hash of what a ship's verdict rests on.
+
+It tells whether a decision is stale only where `cases/changes.py` could not compare the two runs.
+"""
 
 import hashlib
 from collections.abc import Iterable

@@ -92,8 +92,13 @@ def draft_obstacle(ship: ShipYear) -> str | None:
 
 def is_empty_correction(ship: ShipYear) -> bool:
     """The latest decision is `corrected`, and nothing was."""
-    marked = any(decision["decision"] == "corrected" for decision in ship.decisions[:1])
-    return marked and not is_corrected(ship.filings, ship.findings, ship.decisions)
+    if not _is_marked_corrected(ship):
+        return False
+    return not is_corrected(ship.filings, ship.findings, ship.decisions)
+
+
+def _is_marked_corrected(ship: ShipYear) -> bool:
+    return any(decision["decision"] == "corrected" for decision in ship.decisions[:1])
 
 
 def empty_correction(ship: ShipYear) -> str:
@@ -208,6 +213,8 @@ def warnings(ship: ShipYear, settings: ReportSettings | None = None) -> list[str
         found.append(
             f"Set {' and '.join(unset)} under [report] in aisfuel.toml to name the issuer."
         )
+    if _is_marked_corrected(ship) and ship.verdict["verdict"] == "review":
+        found.append(f"The corrected report is still under review. {ship.verdict['summary']}")
     if stated := _stated_otherwise(ship):
         found.append(f"Our CII is declared: {stated}.")
     return found + list(_rating_warnings(ship))

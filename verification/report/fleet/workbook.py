@@ -23,9 +23,10 @@ _SHARES = ("coverage", "kept_share", "fleet_offset")
 # Tints of the pages' colours, on which black text can be read.
 _TINTS = {"red": "#f4c7ab", "orange": "#fbe7b2", "grey": "#e1e5e9", "green": "#bfe8da"}
 _VERDICT_FILLS = {look.name: _TINTS[look.colour] for look in terms.VERDICTS.values()}
+# `_W` pads a number by the width of a W, to part it from the text in the next column.
 _OVERVIEW = (
-    Column("rank", "BIGINT", "Rank", 8, "General"),
-    Column("imo", "BIGINT", "IMO number", 14, "General"),
+    Column("rank", "BIGINT", "Rank", 8, "0_W"),
+    Column("imo", "BIGINT", "IMO number", 14, "0_W"),
     Column("name", "VARCHAR", "Ship", 24, "General"),
     Column("company", "VARCHAR", "Company", 26, "General"),
     Column("ship_type", "VARCHAR", "Type", 18, "General"),
@@ -33,7 +34,7 @@ _OVERVIEW = (
     Column("reported_fuel_t", "DOUBLE", "Fuel reported, t", 18, "#,##0"),
     Column("expected_fuel_t", "DOUBLE", "Fuel expected, t", 18, "#,##0"),
     Column("difference", "DOUBLE", "Difference", 13, "+0%;-0%;0%"),
-    Column("coverage", "DOUBLE", "AIS coverage", 15, "0%"),
+    Column("coverage", "DOUBLE", "AIS coverage", 15, "0%_W"),
     Column("rating", "VARCHAR", "CII rating", 12, "General"),
     Column("decision", "VARCHAR", "Decision", 30, "General"),
     Column("summary", "VARCHAR", "Main reason", 120, "General"),
