@@ -10,7 +10,6 @@ from pathlib import Path
 from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.settings.report import ReportSettings
 from aisfuel.verification.cases.decisions import record
-from aisfuel.verification.cases.records import recording
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.report.documents.drafts import (
     company_letter_stem,
@@ -45,6 +44,7 @@ from aisfuel.verification.report.results import (
 )
 from aisfuel.verification.report.ship.page import ship_document
 from aisfuel.verification.report.write import (
+    rewriting,
     ships_with_pages,
     write_fleet,
     write_fleet_files,
@@ -213,7 +213,7 @@ def refresh(
 
     The settings are by default those of the run.
     """
-    with recording(Store.open(store)), open_run(store, run_id) as (con, run):
+    with rewriting(store), open_run(store, run_id) as (con, run):
         folder = Folder(out, run)
         mark_old_drafts(con, run, folder, imos)
         rename_withdrawn(con, out)
