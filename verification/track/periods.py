@@ -51,6 +51,12 @@ def stretches(periods: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([periods.assign(in_period=True), outside(periods).assign(in_period=False)])
 
 
+def during(spans: pd.DataFrame, days: "pd.Series[int]") -> pd.DataFrame:
+    """The spans that touch the time from the first of these days to the last."""
+    first_us, end_us = float(days.min()) * DAY_US, float(days.max() + 1) * DAY_US
+    return spans[(spans["end_us"] > first_us) & (spans["start_us"] < end_us)]
+
+
 def clip(spans: pd.DataFrame, periods: pd.DataFrame) -> pd.DataFrame:
     """The parts of the spans that lie in a period of their ship. Each keeps its span's index."""
     imo, start_us, end_us = (spans[name].to_numpy() for name in ("imo", "start_us", "end_us"))

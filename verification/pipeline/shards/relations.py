@@ -72,6 +72,10 @@ class Relations:
         for name in names:
             self._create_table(name, self.sql(f"FROM {name}"))
 
+    def drop(self, name: str) -> None:
+        """Free the memory of a materialised relation. It cannot be read again."""
+        self.con.execute(f"DROP TABLE rows_of_{name}")
+
     def _create_table(self, name: str, query: str) -> None:
         self.con.execute(f"CREATE OR REPLACE TEMP TABLE rows_of_{name} AS {query}")
         self.define(name, f"FROM rows_of_{name}")

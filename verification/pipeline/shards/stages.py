@@ -45,7 +45,7 @@ from aisfuel.verification.screen.tracklets import (
 from aisfuel.verification.sql import Connection
 from aisfuel.verification.store.tables import write_frame
 from aisfuel.verification.track import checks, gaps, links
-from aisfuel.verification.track.periods import stretches
+from aisfuel.verification.track.periods import during, stretches
 from aisfuel.verification.track.zones import zone_table
 from aisfuel.verification.voyages.split import split_into_voyages
 
@@ -154,13 +154,15 @@ def sum_hours(
     db.save_tables(folder, REJECTED)
 
     db.load("draughts", context.draughts.assign(batch=batch.number))
-    db.load("stretches", stretches(context.periods))
+    db.load("stretches", during(stretches(context.periods), batch.sender_days["day"]))
     db.define("link_legs", _NO_LEGS)
     db.materialise("classified_steps")
+    db.drop("checked")
     _estimate_fuel(db, folder, worker, context.ships)
     ends = db.frame("FROM link_ends ORDER BY imo, step")
     db.load("link_ends", links.route(ends, context.periods, batch.limits, worker.settings))
     db.save(folder, "draughts", "link_ends")
+    db.drop("classified_steps")
 
 
 def sum_year(worker: Worker, folder: Path, ships: Ships, batches: Sequence[Path]) -> None:
