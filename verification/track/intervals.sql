@@ -81,8 +81,10 @@ SELECT
     -- The Fourth IMO GHG Study's phases, as ICCT's SAVE tabulates them. The zones are
     -- 0 open sea, 1 coast, 2 a tanker near a port and 3 port. Status 5 is "moored".
     CASE
-        WHEN speed_kn > getvariable('sea_speed_kn') THEN if(zone = 3, 'manoeuvring', 'sea')
-        WHEN speed_kn > getvariable('anchor_speed_kn') THEN if(zone = 0, 'sea', 'manoeuvring')
+        WHEN speed_kn > getvariable('sea_speed_kn')
+            THEN CASE WHEN zone = 3 THEN 'manoeuvring' ELSE 'sea' END
+        WHEN speed_kn > getvariable('anchor_speed_kn')
+            THEN CASE WHEN zone = 0 THEN 'sea' ELSE 'manoeuvring' END
         WHEN speed_kn <= getvariable('still_speed_kn') AND (zone >= 2 OR nav_status = 5)
             THEN 'berth'
         ELSE 'anchored'
