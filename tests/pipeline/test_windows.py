@@ -34,6 +34,7 @@ def held_open(monkeypatch):
     return refusals
 
 
+@pytest.mark.slow
 def test_open_files_are_named_and_the_rest_is_written(folder, held_open, cli, caplog):
     page = f"{SHIPS[0]}-2024.html"
     held_open |= {"fleet-2024.csv": 99, "catalog.duckdb": 99, page: 99}

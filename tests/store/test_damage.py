@@ -24,6 +24,8 @@ from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import all_runs
 from tests.folders import CUBE_FUEL_T, SHIPS, small_folder, write_day, write_reports
 
+pytestmark = pytest.mark.slow
+
 RESULTS = {
     "verdicts": "SELECT imo, verdict, reported_fuel_t, cube_fuel_t FROM verdicts",
     "positions": "SELECT imo, count(*) AS n, round(sum(lat), 6) AS lat FROM positions GROUP BY imo",
@@ -139,7 +141,6 @@ def test_a_hash_of_source_that_is_not_there_is_an_error():
         code_key("schemas", "verification/renamed")
 
 
-@pytest.mark.slow
 def test_a_damaged_earlier_year_is_a_problem_of_the_next(copy):
     flip_a_bit(copy.store / "runs" / copy.current / "ship_years.parquet")
     run(small_folder(copy.folder, 2025))
@@ -147,7 +148,6 @@ def test_a_damaged_earlier_year_is_a_problem_of_the_next(copy):
     assert copy.current in problems["earlier_run_damaged"]
 
 
-@pytest.mark.slow
 def test_prune_frees_a_full_disk(copy, tmp_path):
     (disk := tmp_path / "disk").mkdir()
     private = ["unshare", "--map-root-user", "--mount", "sh", "-ec"]
@@ -208,7 +208,6 @@ def follow_remedies(cli, folder, *words):
     pytest.fail(f"no remedy worked: {said}")
 
 
-@pytest.mark.slow
 def test_each_kind_of_damage_gives_the_right_answer_or_a_remedy_that_works(season, tmp_path, cli):
     chance = random.Random(int(os.environ.get("AISFUEL_TEST_EVERY_FILE", "0")))
     harms = {
@@ -252,7 +251,6 @@ def test_each_kind_of_damage_gives_the_right_answer_or_a_remedy_that_works(seaso
         shutil.rmtree(folder)
 
 
-@pytest.mark.slow
 def test_a_backup_restores_everything_elsewhere(season, tmp_path, cli):
     """The steps of docs/operations.md."""
     folder = shutil.copytree(season.folder, tmp_path / "dcs")

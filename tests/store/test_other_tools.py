@@ -2,23 +2,35 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import duckdb
 import pytest
 
 import aisfuel
 from tests.folders import SHIPS, small_folder
+from tests.sea.weather.files import dataset, saved
 
 READ_EVERY_VIEW = """
 import duckdb, json, sys
 con = duckdb.connect(sys.argv[1], read_only=True)
 rows = {}
 for (view,) in con.execute("SHOW TABLES").fetchall():
-    rows[view] = len(con.execute(f"SELECT COLUMNS(*)::VARCHAR FROM {view}").fetchall())
-print(json.dumps([duckdb.__version__, rows]))
+    rows[view] = con.sql(f"FROM {view}").to_arrow_table().to_pylist()
+print(json.dumps([duckdb.__version__, rows], default=str))
 """
+
+
+def every_view(store, **more_env):
+    """DuckDB's version, and each view's rows as text, with numbers to six decimals."""
+    command = [sys.executable, "-c", READ_EVERY_VIEW, store / "catalog.duckdb"]
+    done = subprocess.run(command, env=os.environ | more_env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    version, views = json.loads(done.stdout, parse_float=lambda text: round(float(text), 6) + 0)
+    return version, {view: sorted(map(str, rows)) for view, rows in views.items()}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="no name there has a `?`")
@@ -36,17 +48,15 @@ def test_the_catalog_is_in_the_oldest_format_even_under_a_question_mark(tmp_path
 def test_every_view_reads_the_same_in_the_long_term_release(folder, cli):
     if not (packages := os.environ.get("AISFUEL_TEST_DUCKDB_LTS")):
         pytest.skip("needs AISFUEL_TEST_DUCKDB_LTS, which `make test-slow` sets")
-    store = folder / "store"
-    for year in (2023, 2024):
-        aisfuel.verify(small_folder(folder, year))
+    store = shutil.copytree(Path(__file__).with_name("format-1"), folder / "store")  # of 2024
+    saved(dataset(swh=1), folder / "weather" / "waves.nc")
+    aisfuel.verify(small_folder(folder, 2025), method="iso15016")
     assert cli("decide", folder, SHIPS[0], "accepted", "--reason", "Fits")[0] == 0
-    command = [sys.executable, "-c", READ_EVERY_VIEW, store / "catalog.duckdb"]
-    done = subprocess.run(
-        command, env=os.environ | {"PYTHONPATH": packages}, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    version, rows = json.loads(done.stdout)
+    assert cli("issue", folder, SHIPS[0])[0] == 0
+    assert cli("note", folder, SHIPS[1], "--text", "Asked for the log")[0] == 0
+
+    version, views = every_view(store, PYTHONPATH=packages)
     assert version.startswith("1.4.")
-    views = aisfuel.query("SHOW TABLES", store)["name"]
-    assert rows == {view: len(aisfuel.query(f"FROM {view}", store)) for view in views}
-    assert (rows["positions"], rows["decisions"]) == (2 * 3 * 289, 1)
+    assert (len(views["positions"]), len(views["statements"])) == (2 * 3 * 289, 1)
+    for view, rows in every_view(store)[1].items():
+        assert views[view] == rows, view
