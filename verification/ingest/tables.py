@@ -17,6 +17,7 @@ from aisfuel.verification.ingest.unread import (
     Unread,
     Weight,
     unread_columns,
+    unread_lists,
     unread_rows,
     unread_sheet,
 )
@@ -71,6 +72,7 @@ def read_table(
     for cells in alike:
         unread += unread_columns(cells, lambda _: (Weight.UNKNOWN, ""))
         unread += unread_rows(cells, lambda _: Weight.UNKNOWN)
+        unread += unread_lists(cells, Weight.UNKNOWN)
     headers = {name: m.header for cells in (*alike, best) for name, m in cells.matches.items()}
     text = pd.concat([cells.under_headers() for cells in alike])
     return Table(frame, headers, text, faults, unread, alike)

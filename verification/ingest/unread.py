@@ -5,6 +5,7 @@ whole sheet, is found here and named to the user, unless the user's mapping igno
 has a say only in how much it matters.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -87,13 +88,18 @@ def unread_sheet(cells: Cells, weight: Weight, reason: str) -> Iterator[Unread]:
         yield Unread(cells.name, "", weight, reason)
 
 
+def unread_lists(cells: Cells, weight: Weight) -> Iterator[Unread]:
+    """The lists of a JSON or XML document that are no part of its table."""
+    for warning in cells.sheet.warnings:
+        name = re.search("'(.*?)'", warning)
+        if not (name and cells.settings.ignores(name[1])):
+            reason = "it lacks the records' fields. Correct it, or list it in `ignore_columns`"
+            yield Unread(cells.name, f"list {name[0]}" if name else "a list", weight, reason)
+
+
 def file_problems(sheets: Iterable[Cells]) -> list[Problem]:
     """What opening the files had to say, such as a doubt about the encoding."""
-    warnings = (
-        f"{cells.part.name}: {text}"
-        for cells in sheets
-        for text in (*cells.part.warnings, *cells.sheet.warnings)
-    )
+    warnings = (f"{cells.part.name}: {text}" for cells in sheets for text in cells.part.warnings)
     return [Problem("input_warning", message) for message in dict.fromkeys(warnings)]
 
 

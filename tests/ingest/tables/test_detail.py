@@ -138,7 +138,7 @@ Inert_gas_Consumption_O_type,Incinerator_Consumption_O,HFO_ROB,Cargo_Mt,Latitude
         | {"distance_nm": 510, "hours_underway": 41, "hfo_t": 38, "main_hfo_t": 34}
         | {"boiler_hfo_t": 4, "mdo_t": 3.5, "aux_mdo_t": 3.5, "methanol_t": 3, "main_methanol_t": 3}
         | {"other_t": 0.3, "other_other_t": 0.3}
-        | {"other_fuel": "HVO"}
+        | {"other_fuel": "HVO", "other_lcv_mj_kg": 44, "other_fossil_cf": 3.206}
     ]
     assert (found.years(), len(found.log)) == ([2024], 3)
     assert [finding.code for finding in found.findings] == ["log_rows_left_out"] * 2

@@ -116,10 +116,10 @@ def read_rows(path: Path, settings: Settings) -> Log:
         )
         frame = frame.drop(columns="current_kn")
     if table.unread:
-        names = dict.fromkeys(
+        unread = dict.fromkeys(
             item.what.replace("column '", "'") or item.sheet for item in table.unread
         )
-        notes.append(f"Figures that are not read: {', '.join(names)}.")
+        notes.append(f"Figures that are not read: {', '.join(unread)}.")
     if "wind_sector" in frame:
         frame["wind_sector"] = _sectors(frame["wind_sector"], path, table.headers["wind_sector"])
     for names, (low, high) in _POSSIBLE.items():

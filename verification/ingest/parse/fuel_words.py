@@ -111,7 +111,7 @@ class Lexicon:
                 found[found.index(("name", names.pop(0)))] = ("consumer", "other")
         elif len(names) > 1 and self.names[names[-1]] == FuelName("other"):
             found[found.index(("name", names.pop()))] = ("consumer", "other")
-        label = " ".join(percent if n == "blend" and percent else n.upper() for n in names)
+        label = " ".join(percent if n == "blend" and percent else _spelt(n) for n in names)
         label = " ".join(sorted(label.split(), key=lambda word: word != percent))
         fuel = self._agreed(names)
         if names == ["fo"] and ("grade", "ultra_low") in found:
@@ -173,6 +173,12 @@ class Lexicon:
         if key(text) in _whole_ship():
             return ""
         raise ValueError("is none of main, aux, boiler, other and total")
+
+
+def _spelt(name: str) -> str:
+    """A name's key as people write it."""
+    other = OTHER_FUELS.get(_OTHER_FUELS.get(name, ""))
+    return other.name if other else name.upper()
 
 
 def other_fuel_named(name: str) -> Fuel | None:

@@ -35,6 +35,7 @@ from aisfuel.verification.ingest.unread import (
     problems_of,
     ships_concerned,
     unread_columns,
+    unread_lists,
     unread_rows,
     unread_sheet,
 )
@@ -111,7 +112,7 @@ def read_register(path: Path, settings: InputSettings) -> Register:
         found = [*unread_columns(cells, partial(weigh_column, cells))]
         for item in (item for item in found if item.weight == Weight.NEEDED):
             findings += [finding_of(item, i) for i in ships_concerned(item, frame[["imo"]])["imo"]]
-        unread += [*found, *unread_rows(cells, _weigh_row)]
+        unread += [*found, *unread_rows(cells, _weigh_row), *unread_lists(cells, Weight.UNKNOWN)]
     faults = [fault for cells in sheets for fault in cells.faults]
     problems += [
         Problem("ship_without_imo", f"{fault}. The ship is not checked.")

@@ -1,6 +1,7 @@
 """The CO2 factors that a report states, and what its other fuel is."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,13 @@ from aisfuel.verification.ingest.reports.masses import Named
 from aisfuel.verification.ingest.tables import Cells
 
 
-def fuel_factors(cells: Cells, named: Sequence[Named]) -> dict[str, "pd.Series[float | str]"]:
+def fuel_factors(cells: Cells, named: Sequence[Named]) -> dict[str, "pd.Series[Any]"]:
     """`hfo_cf`, `other_cf`, `other_fuel` and the like, by row. Several fuels are weighted by mass.
 
     A listed fuel's Cf is blank unless it has a column of its own or is not the listed one.
     """
     burnt = [each for each in named if each.column.is_burnt and (each.tonnes > 0).any()]
-    factors = {}
+    factors: dict[str, pd.Series[Any]] = {}
     for fuel, listed in FUELS.items():
         own = [each for each in burnt if each.fuel.fuel == fuel]
         if fuel == "other" and own:
@@ -48,7 +49,7 @@ def _stated_cf(
     return cf.mask((cf - listed_cf).abs() < 0.0005)
 
 
-def _other_fuel(cells: Cells, own: list[Named]) -> dict[str, "pd.Series[float | str]"]:
+def _other_fuel(cells: Cells, own: list[Named]) -> dict[str, "pd.Series[Any]"]:
     """What the report states comes first, and then what the fuel's name says."""
     stated = cells.column("other_fuel")
     names = [
@@ -80,4 +81,4 @@ def _weighted(named: list[Named], values: list["pd.Series[float]"]) -> "pd.Serie
     mass_t = np.column_stack([each.tonnes.clip(lower=0).fillna(0) for each in named])
     products = np.where(mass_t > 0, mass_t * np.column_stack(values), 0).sum(axis=1)
     total_t = pd.Series(mass_t.sum(axis=1), values[0].index)
-    return (products / total_t.where(total_t > 0)).round(9)
+    return (pd.Series(products, total_t.index, "float64") / total_t.where(total_t > 0)).round(9)

@@ -190,7 +190,7 @@ def _cut_at_new_year(rows: pd.DataFrame) -> pd.DataFrame:
     """Share out by time a row that runs over New Year."""
     first, last = rows["start_time"].dt.year, (rows["end_time"] - TICK).dt.year
     crossing = rows[last > first]
-    pieces = [rows[last <= first]]
+    pieces: list[pd.DataFrame] = [rows[last <= first]]
     quantities = present(rows, (*TRAVEL, *FUEL_COLUMNS, *EXTRA_SUMS))
     years = range(first.min(), last.max() + 1) if not crossing.empty else ()
     for year in years:

@@ -21,6 +21,7 @@ from aisfuel.verification.ingest.unread import (
     Weight,
     column_name,
     unread_columns,
+    unread_lists,
     unread_rows,
 )
 
@@ -52,6 +53,7 @@ def unread_in(sheet: ReportSheet, rows: pd.DataFrame, masses: Masses) -> Iterato
             )
         yield item
     yield from unread_rows(cells, partial(_weigh_row, sheet))
+    yield from unread_lists(cells, Weight.NEEDED)
 
 
 def _material_rows(figures: "pd.Series[float]", rows: pd.DataFrame) -> set[int]:
@@ -71,7 +73,7 @@ def _says(group: str, header: str) -> bool:
 
 def weigh_column(sheet: ReportSheet, position: int) -> tuple[Weight, str]:
     """A column matters unless its header shows that it is not fuel, distance or hours."""
-    cells, header = sheet.cells, sheet.cells.sheet.headers[position]
+    header = sheet.cells.sheet.headers[position]
     if is_row_number(header) or position in sheet.particulars:
         return Weight.LABEL, ""
     fuel = {**dict.fromkeys(sheet.fuel.untyped, NO_FUEL_NAMED), **sheet.fuel.doubts}
@@ -82,7 +84,12 @@ def weigh_column(sheet: ReportSheet, position: int) -> tuple[Weight, str]:
         if sheet.has(name) or travel.share not in ("", *AT_SEA):
             return _HARMLESS
         return Weight.NEEDED, f"it is only a part of `{name}`"
-    if position in sheet.taken or _says("property", header) or re.search("[$€£¥]", header):
+    return _HARMLESS if position in sheet.taken else _weigh_by_words(sheet, position)
+
+
+def _weigh_by_words(sheet: ReportSheet, position: int) -> tuple[Weight, str]:
+    cells, header = sheet.cells, sheet.cells.sheet.headers[position]
+    if _says("property", header) or re.search("[$€£¥]", header):
         return _HARMLESS
     phrase = lexicon(cells.settings.fuels).parse(header)
     is_content = "%" in header or _says("content", header)
@@ -97,6 +104,8 @@ def weigh_column(sheet: ReportSheet, position: int) -> tuple[Weight, str]:
     if _says("travel", header):
         if _says("not_under_way", header):
             return _HARMLESS
+        if sheet.has("hours_underway") and _says("other_time", header):
+            return Weight.UNKNOWN, ""
         return Weight.NEEDED, "it may be distance or hours under way"
     return _HARMLESS if _says("other", header) else (Weight.NEEDED, _UNKNOWN)
 
