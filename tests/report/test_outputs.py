@@ -210,7 +210,7 @@ def test_a_statement_leaves_the_cii_open_when_the_company_states_another(verifie
     ship.decisions.append(accepted)
     ship.reported[0]["attained_cii"] = 4.2
     text = repr(statement_of_compliance(ship, ReportSettings()))
-    assert "the company states 4.20, and 4.79" in text and "was 4." not in text
+    assert "the company states 4.20, but its figures give 4.79" in text and "was 4." not in text
 
 
 def test_a_store_alone_gives_a_report(verified, cli, tmp_path):

@@ -1,7 +1,9 @@
 """`aisfuel issue`: turn a decided ship-year into a numbered Statement of Compliance."""
 
 import logging
+import sys
 from argparse import ArgumentParser, Namespace
+from collections import defaultdict
 
 from aisfuel.flows.cli.cases.common import (
     add_places,
@@ -49,6 +51,7 @@ def main(args: Namespace) -> None:
         if not (imos := [imo for imo, reason in waiting.items() if not reason]):
             raise InputError("no ship is ready for a Statement, so nothing was issued.")
     issued = issue(store, run_id, imos, signer(args), settings.report, args.corrective_plan)
+    warned = defaultdict(list)
     for row in issued:
         rated = f", rated {row['rating']}" if row["rating"] else ""
         print(
@@ -56,7 +59,10 @@ def main(args: Namespace) -> None:
             f"{row['issued_by']}{rated}, valid until {row['valid_until']}"
         )
         for warning in row["warnings"]:
-            log.warning("Warning on Statement %s: %s", row["number"], warning)
+            warned[warning].append(row["number"])
+    sys.stdout.flush()
+    for warning, numbers in warned.items():
+        log.warning("Warning on Statement %s: %s", ", ".join(numbers), warning)
     with after_recording("the Statement is issued", "report --format statement --issued"):
         for row in issued:
             print(copy_issued(store, row, out))

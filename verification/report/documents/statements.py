@@ -216,7 +216,9 @@ def warnings(ship: ShipYear, settings: ReportSettings | None = None) -> list[str
     if _is_marked_corrected(ship) and ship.verdict["verdict"] == "review":
         found.append(f"The corrected report is still under review. {ship.verdict['summary']}")
     if stated := _stated_otherwise(ship):
-        found.append(f"Our CII is declared: {stated}.")
+        found.append(f"On the CII {stated}. The Statement declares the latter.")
+    if _has_finding(ship, "appendix_ix_fields_missing"):
+        found.append("The report lacks fields that Appendix IX requires: see the ship's page.")
     return found + list(_rating_warnings(ship))
 
 
@@ -240,7 +242,7 @@ def _stated_otherwise(ship: ShipYear) -> str:
     others = [f"{stated:.2f}" for stated in ciis if abs(stated - cii) > 0.01]
     if not (stated := ", ".join(sorted(others) + sorted(map(str, letters - {letter})))):
         return ""
-    return f"the company states {stated}, and {cii:.2f}, {letter} follows from its figures"
+    return f"the company states {stated}, but its figures give {cii:.2f}, {letter}"
 
 
 def statement_of_compliance(
