@@ -12,7 +12,7 @@ from aisfuel.verification.report.results import read_ships
 from aisfuel.verification.store.attempts import read_attempts
 
 PAGE_ROWS = 100
-# A pass is strong if a report that was this many percent short would have been flagged.
+# A pass is strong if a report this many percent below the expected fuel would have been flagged.
 STRONG_PERCENT = 25
 
 

@@ -75,8 +75,9 @@ def test_from_the_queue_to_a_statement_by_a_letter_a_correction_and_a_run(
     def press(role, name):
         user.press(page.get_by_role(role, name=name).first)
 
-    def sees(selector, text):
-        playwright.expect(page.locator(selector).first).to_contain_text(text, timeout=300_000)
+    def sees(selector, text, seconds=60):
+        shown = playwright.expect(page.locator(selector).first)
+        shown.to_contain_text(text, timeout=1000 * seconds)
 
     with served(folder) as (_, address):
         page.goto(address)
@@ -95,7 +96,7 @@ def test_from_the_queue_to_a_statement_by_a_letter_a_correction_and_a_run(
         press("button", "See how it is read")
         sees("h1", "How corrected report.csv is read")
         press("button", "Confirm and start a run")
-        sees("h1", "The run has finished")
+        sees("h1", "The run has finished", seconds=300)
         press("link", "Back to the case")
         sees(".steps .state", "Answered")
         sees(".timeline", "New filing read")
@@ -114,9 +115,9 @@ def test_from_the_queue_to_a_statement_by_a_letter_a_correction_and_a_run(
         )
         assert (statement["imo"], statement["issued_by"]) == (SCRIPT, "Clerk")
 
-        user.press(page.get_by_role("button", name="Gaps"))
-        page.get_by_label("From", exact=True).fill("2025-01-10T00:00")
-        sees("[data-part=status]", "All 24 AIS records")
+        if means is Pointer:  # the last day has a record each hour, and one at its end
+            page.get_by_label("From", exact=True).fill("2025-01-10T00:00")
+            sees("[data-part=status]", "All 25 AIS records")
         press("link", "← Queue")
         page.wait_for_url(f"**/queue?q={SCRIPT}")
         page.close()

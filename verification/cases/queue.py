@@ -60,9 +60,10 @@ class Queue:
         return Progress(dict.fromkeys(STATES, 0) | dict(counts), overdue, unreported, *due)
 
     def matching(self, wanted: Filter, skip: int = 0, most: int | None = None) -> list[Row]:
-        """In the order to work in. Each row has the number of all that match, as `matches`."""
+        """Open cases first, by rank. Each row has the number of all that match, as `matches`."""
         select = "SELECT *, count(*) OVER () AS matches FROM matching"
-        return self._among(wanted, f"{select} ORDER BY rank LIMIT {most or 'ALL'} OFFSET {skip:d}")
+        order = "ORDER BY state = 'issued', state = 'decided', rank"
+        return self._among(wanted, f"{select} {order} LIMIT {most or 'ALL'} OFFSET {skip:d}")
 
     def following(self, wanted: Filter, rank: int) -> Row | None:
         """The next case that matches, going round. With no state chosen, it must need work."""
