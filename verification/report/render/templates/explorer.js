@@ -30,7 +30,7 @@
   const widths = meridians.map((lon, i) => (meridians[i + 1] ?? meridians[0] + 360) - lon);
   const widest = widths.indexOf(Math.max(...widths)), cut = meridians[widest] + widths[widest] / 2;
   const at = p => L.latLng(p.lat, p.lon > cut ? p.lon - 360 : p.lon < cut - 360 ? p.lon + 360 : p.lon);
-  const joined = (p, next) => next && next.t - p.t - (p.lasts ?? 0) <= HOUR;
+  const joined = (p, next) => next && (p.noGapFollows || next.t - p.t - (p.lasts ?? 0) <= HOUR);
 
   // ---- The map
 
@@ -137,6 +137,16 @@
     part("status").textContent = `${when(span[0])} to ${when(span[1])} UTC. ${text}`;
   }
 
+  // Records at a berth may lie hours apart. Whether that was a gap, the hourly rows tell.
+  function markGaps(records) {
+    let i = 0;
+    records.slice(0, -1).forEach((p, k) => {
+      const middle = (p.t + records[k + 1].t) / 2;
+      while (hours[i + 1]?.t <= middle) i++;
+      p.noGapFollows = !hours[i].filled && hours[i].t <= middle && middle <= hours[i].t + hours[i].lasts + 60;
+    });
+  }
+
   async function fetchRecords() {
     const { signal } = request = new AbortController();
     try {
@@ -144,6 +154,7 @@
       const packed = await response.json(), records = points(packed);
       if (!records.length) return;
       const kept = records.filter(p => !data.outcomes[p.outcome]), filled = view.track.filter(p => p.filled);
+      markGaps(kept);
       view = { records, track: [...kept, ...filled].sort((a, b) => a.t - b.t), rejected: records.filter(p => data.outcomes[p.outcome]) };
       say(packed.total > records.length ? `${records.length.toLocaleString("en")} of ${counted(packed.total, "AIS record")}: choose a shorter span to see all.`
         : `All ${counted(records.length, "AIS record")}.`);
@@ -177,7 +188,7 @@
     scales: {
       x: { range: () => span },
       y: { range: (u, low, high) => [0, 1.08 * Math.max(high, data.referenceKn ?? 1)] },
-      m: { range: (u, low, high) => [0, 1.08 * high || 1] },
+      m: { range: (u, low, high) => [0, 1.3 * high || 1] },
     },
     series: [{}, { stroke: blue, fill: blue + "22" }, { stroke: red, fill: red + "22" }, { stroke: "#1c2733", scale: "m" }]
       .map(series => ({ points: { show: false }, ...series })),
