@@ -110,14 +110,14 @@ _USUAL = {"ships": [ship()], "activity": [activity()], "reported": [report()]}
 DEFAULTS = {name: conform(pd.DataFrame(_USUAL.get(name, [])), s) for name, s in SCHEMAS.items()}
 
 
-def evidence(year=2024, **tables):
+def evidence(year=2024, rejected=frozenset(), **tables):
     frames = DEFAULTS | {
         name: conform(pd.DataFrame(tables[name]), SCHEMAS[name]) for name in tables.keys() & SCHEMAS
     }
-    for name, schema in (("mrv", MRV), ("peer_years", PEER_YEARS)):
+    for name, schema in (("mrv", MRV), ("peer_years", PEER_YEARS), ("unreported_days", DAILY)):
         if name in tables:
             frames[name] = conform(pd.DataFrame(tables[name]), schema)
-    return Evidence(year=year, **frames)
+    return Evidence(year=year, rejected=rejected, **frames)
 
 
 TYPE_BIAS = {"bulk_carrier": 0.85, "oil_tanker": 1.1, "container": 0.95, "general_cargo": 1.2}

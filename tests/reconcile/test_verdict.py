@@ -189,7 +189,8 @@ def test_whatever_a_ship_did_unseen_is_not_held_against_it(seen, load, method):
         hours_underway=seen * 5000 + unseen_hours * (load > 0),
     )
     tables = {"activity": [activity(hours=seen * YEAR_HOURS, sea_hours=seen * 5000)]}
-    assert not Outcome(method, reported=[honest], **tables).reviews
+    # The bare cube law is less than real ships burn, which the report's own miles may show.
+    assert Outcome(method, reported=[honest], **tables).reviews <= {"fuel_below_own_distance"}
 
 
 @pytest.mark.parametrize("method", ["cube", "auto"])

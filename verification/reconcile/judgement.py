@@ -13,6 +13,9 @@ from aisfuel.verification.reconcile.checks.within_report import flag_span
 from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
 from aisfuel.verification.reconcile.expected.strength import Strength
 from aisfuel.verification.reconcile.inputs_hash import inputs_hash
+from aisfuel.verification.reconcile.words import reported_fuel
+
+NOT_CHECKED = ", so the report cannot be checked in full."
 
 # A slip or an overlap explains the findings after it, and a contradiction needs no model.
 _LEADING = (
@@ -46,13 +49,16 @@ def without_unsafe_reviews(findings: Sequence[Finding]) -> list[Finding]:
     return [finding for finding in findings if not finding.code.endswith(_NEED_EVERY_FIGURE)]
 
 
+def code_order(code: str) -> tuple[int, str]:
+    return _LEADING.index(code) if code in _LEADING else len(_LEADING), code
+
+
 def by_importance(findings: Iterable[Finding]) -> list[Finding]:
     """Each once, with those that call for review first."""
 
     def importance(finding: Finding) -> tuple[bool, int, str, str, str]:
-        place = _LEADING.index(finding.code) if finding.code in _LEADING else len(_LEADING)
         is_note = finding.severity != "review"
-        return is_note, place, finding.code, finding.message, finding.request or ""
+        return is_note, *code_order(finding.code), finding.message, finding.request or ""
 
     return sorted(set(findings), key=importance)
 
@@ -81,9 +87,9 @@ def judge(
         by_ais = findings[0].code.endswith(("_range", "_ais", "_departs", "_slip", "_history"))
         return "review", findings[0].message + _caution(codes) * by_ais
     if lack := _lack(case, expected, codes, settings) or _weakness(compared, expected, strength):
-        return "insufficient_data", f"{lack}, so the report cannot be checked in full."
+        return "insufficient_data", lack + NOT_CHECKED
     return "consistent", (
-        f"The reported fuel, {tonnes(compared.reported_fuel_t)}, is within the expected range of "
+        f"{reported_fuel(compared)} is within the expected range of "
         f"{tonnes(expected.low_t)} to {tonnes(expected.high_t)}, and nothing calls for review."
     )
 

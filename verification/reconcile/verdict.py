@@ -193,8 +193,6 @@ def _run_checks(ship: ShipComparison, supporting: SupportingEvidence, settings: 
         if ship.compared is not case:
             ship.compared_year = ship_year(ship.compared, ship.findings, settings)
         ship.own_figures_year = own_figures_year(case, settings)
-        # After `ship_year`, since the part of the year that is reported still makes a good peer.
-        ship.findings += omissions.check_unreported(case)
         ship.account = split_fuel_by_consumer(ship.compared, rules)
         ship.expected, notes = expect(ship.compared, ship.account, settings)
         ship.findings += notes
@@ -255,6 +253,7 @@ def _verdict_row(
         ship.findings += against_ais.check_fuel(compared, account, expected)
         ship.findings += refilings.check(case, compared, expected, settings)
         ship.findings += check_coverage(case, settings)
+        ship.findings += omissions.check_unreported(compared, expected)
         if case.seen:
             ship.findings += model_notes(case, expected.method, settings)
         if known(expected.fuel_t):

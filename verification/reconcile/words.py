@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from aisfuel.verification.figures import amount
-from aisfuel.verification.reconcile.case import Row
+from aisfuel.verification.figures import amount, tonnes
+from aisfuel.verification.reconcile.case import Case, Row
 
 
 def departure(value: float, expected: float, unit: str = "t") -> str:
@@ -14,6 +14,13 @@ def departure(value: float, expected: float, unit: str = "t") -> str:
     if share >= 2:
         return f"{value / expected:,.1f} times"
     return f"{abs(share):.0%} {'below' if share < 0 else 'above'}"
+
+
+def reported_fuel(case: Case) -> str:
+    """A sentence's subject: the tonnes on the company's form, and then those that are compared."""
+    filed, compared = tonnes(sum(case.masses_t.values())), tonnes(case.reported_fuel_t)
+    by_energy = f" ({compared} as {fuel_name(case.main_fuel)})" * (filed != compared)
+    return f"The reported fuel, {filed}{by_energy},"
 
 
 def days(start: datetime, end: datetime) -> str:

@@ -12,7 +12,7 @@ from aisfuel.verification.figures import amount, known, or_zero, ratio, tonnes
 from aisfuel.verification.reconcile.account import Account
 from aisfuel.verification.reconcile.case import Case, Row
 from aisfuel.verification.reconcile.expected.expectation import Expectation, imo4_t
-from aisfuel.verification.reconcile.words import departure
+from aisfuel.verification.reconcile.words import departure, reported_fuel
 
 # Reported / true for each usual slip.
 _FUEL_SLIPS = {
@@ -46,7 +46,7 @@ def check_fuel(case: Case, account: Account, expected: Expectation) -> Iterator[
         )
     else:
         message = (
-            f"The reported fuel, {tonnes(reported_t)}, is {departure(reported_t, expected.fuel_t)} "
+            f"{reported_fuel(case)} is {departure(reported_t, expected.fuel_t)} "
             f"the expected {tonnes(expected.fuel_t)}."
         )
     code = "fuel_below_range" if below else "fuel_above_range"

@@ -1,5 +1,6 @@
 """Checks of a report against the same ship's earlier years."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -10,11 +11,15 @@ from aisfuel.verification.reconcile.case import Case, Row
 from aisfuel.verification.reconcile.checks.against_ais import ASK_FOR_FUEL
 from aisfuel.verification.reconcile.expected.auto import ASK_FOR_PARTICULARS
 from aisfuel.verification.reconcile.expected.expectation import Expectation
-from aisfuel.verification.reconcile.words import departure
+from aisfuel.verification.reconcile.words import departure, reported_fuel
 
 _ASK_WHY = "The reason for the drop, with the date of any refit or new coating."
 _FALLS, _LEAST_FALL, _TOTAL_FALL = 3, 0.02, 0.12
-_ENGINE = {"main_engine_kw": ("engine power", "kW"), "service_speed_kn": ("full speed", "kn")}
+# Name, unit, and its exponent in the cube law.
+_ENGINE = {
+    "main_engine_kw": ("engine power", "kW", 1),
+    "service_speed_kn": ("full speed", "kn", -3),
+}
 
 
 def check_history(case: Case, history: Expectation, years: Sequence[Row]) -> Iterator[Finding]:
@@ -23,7 +28,7 @@ def check_history(case: Case, history: Expectation, years: Sequence[Row]) -> Ite
     if reported_t < history.low_t or reported_t > history.high_t:
         counted = ", ".join(dict.fromkeys(str(year["year"]) for year in years if year["weight"]))
         message = (
-            f"The reported fuel, {tonnes(reported_t)}, is {departure(reported_t, history.fuel_t)} "
+            f"{reported_fuel(case)} is {departure(reported_t, history.fuel_t)} "
             f"the {tonnes(history.fuel_t)} that the ship's own reports for {counted} predict for "
             "this year's sailing."
         )
@@ -62,18 +67,20 @@ def check_engine(
     case: Case, now: Row, years: Sequence[Row], settings: VerdictSettings
 ) -> Iterator[Finding]:
     """A smaller engine or a higher speed in the register lowers every estimate by physics."""
-    # A row from a file of peers may give a service speed where the register has the full speed.
-    for last in [year for year in years if year["imo4_fuel_t"] > 0][-1:]:
-        power, speed = (ratio(now[name], last[name]) for name in _ENGINE)
-        if power / speed**3 < 1 - settings.materiality and not last["before_refit"]:
+    for last in [year for year in years if year["main_engine_kw"] > 0][-1:]:
+        # A row that no run made may give a service speed where the register has the full speed.
+        names = list(_ENGINE) if last["imo4_fuel_t"] > 0 else ["main_engine_kw"]
+        names = [name for name in names if now[name] > 0 and now[name] != last[name]]
+        factor = math.prod(ratio(now[name], last[name]) ** _ENGINE[name][2] for name in names)
+        if factor < 1 - settings.materiality and not last["before_refit"]:
             changes = [
-                f"{what} went from {last[name]:,.6g} to {now[name]:,.6g} {unit}"
-                for name, (what, unit) in _ENGINE.items()
-                if now[name] != last[name]
+                f"{_ENGINE[name][0]} went from {last[name]:,.6g} to {now[name]:,.6g} "
+                f"{_ENGINE[name][1]}"
+                for name in names
             ]
             message = (
                 f"Since {last['year']} the register's {' and its '.join(changes)}. That lowers the "
-                f"main engine's estimate by {1 - power / speed**3:.0%}."
+                f"main engine's estimate by {1 - factor:.0%}."
             )
             yield case.finding("engine_changed", "note", message, ASK_FOR_PARTICULARS)
 

@@ -4,14 +4,20 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 import numpy as np
+import pandas as pd
 
 from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.verification.figures import amount, known, or_zero, ratio, tonnes
+from aisfuel.verification.fuel.in_service import share_main_engine_t
 from aisfuel.verification.reconcile.case import Case, Row
 from aisfuel.verification.reconcile.checks.against_ais import ASK_FOR_FUEL, distance_limits
-from aisfuel.verification.reconcile.expected.expectation import Expectation, in_service_t
-from aisfuel.verification.reconcile.words import days, departure
+from aisfuel.verification.reconcile.expected.expectation import (
+    Expectation,
+    aux_boiler_t,
+    in_service_t,
+)
+from aisfuel.verification.reconcile.words import days, departure, reported_fuel
 
 _UNREPORTED_HOURS = 72
 _SUMS = ("hours", "underway_hours", "sea_hours", "cube_hours", "load_hours")
@@ -19,17 +25,14 @@ _SAME_SHARE = 0.1  # the shares of the miles and of the hours that are missing d
 _VOYAGES_NAMED = 3
 
 
-def check_unreported(case: Case) -> Iterator[Finding]:
+def check_unreported(case: Case, expected: Expectation) -> Iterator[Finding]:
     """Sailing under this flag on days of the year that no report covers."""
     sailing = [day for day in case.unreported_days if day["distance_nm"] > 0]
     hours = sum(or_zero(day["sea_hours"]) for day in sailing)
     if not case.reports or hours <= _UNREPORTED_HOURS:
         return
     distance_nm = sum(day["distance_nm"] for day in sailing)
-    sums = {name: sum(day[name] for day in case.unreported_days) for name in _SUMS}
-    fuel_t = in_service_t(case, sums)
-    if not known(fuel_t):  # no engine data, so at the report's own rate
-        fuel_t = distance_nm * ratio(case.reported_fuel_t, case.activity["distance_nm"])
+    fuel_t = _fuel_t(case, expected, case.unreported_days)
     first, last = sailing[0]["day"], sailing[-1]["day"] + timedelta(days=1)
     message = (
         f"AIS shows the ship at sea for {amount(hours / 24, 'days')} that no report covers, in "
@@ -41,12 +44,28 @@ def check_unreported(case: Case) -> Iterator[Finding]:
     yield case.finding("sailing_not_reported", "review", message, ask)
 
 
+def _fuel_t(case: Case, expected: Expectation, parts: Sequence[Row]) -> float:
+    """The fuel of some days or voyages, at the rates that are expected of the period reported."""
+    activity = case.activity
+    sums = {name: sum(part[name] for part in parts) for name in _SUMS}
+    if not (expected.fuel_t > 0 and activity["sea_hours"] > _UNREPORTED_HOURS):
+        return in_service_t(case, sums)
+    if not known(activity["cube_hours"]):  # no engine data
+        miles = sum(part["distance_nm"] for part in parts)
+        return expected.fuel_t * ratio(miles, activity["distance_nm"])
+    hotel_t = expected.hotel_t if known(expected.hotel_t) else aux_boiler_t(case)
+    hotel_t *= expected.fuel_t / expected.physics_t
+    shares = share_main_engine_t(1, pd.DataFrame([activity, *parts]))
+    main_t = (expected.fuel_t - hotel_t) * ratio(shares[1:].sum(), shares[0])
+    return float(main_t + hotel_t * sums["hours"] / activity["hours"])
+
+
 def check_own_figures(case: Case, own: Row) -> Iterator[Finding]:
     """`own` is the model's row for the company's distance and hours. It has no fuel in port."""
     reported_t, fuel_t = case.reported_fuel_t, own["expected_fuel_t"]
     if reported_t < own["expected_low_t"]:
         message = (
-            f"The reported fuel, {tonnes(reported_t)}, is {departure(reported_t, fuel_t)} the "
+            f"{reported_fuel(case)} is {departure(reported_t, fuel_t)} the "
             f"{tonnes(fuel_t)} that such a ship burns in the {amount(own['distance_nm'], 'nm')} "
             f"and {amount(own['sea_hours'], 'h')} under way that go with the report."
         )
@@ -75,6 +94,8 @@ def check_missing_voyages(
     )
     if likeliest := _likeliest(case.voyages, missing_nm, missing_hours):
         message += f" The best match is {_named(likeliest)}."
+        if known(fuel_t := _fuel_t(case, expected, likeliest)):
+            message += f" That is about {tonnes(fuel_t)} of fuel."
     beyond_tolerance = reported_nm < distance_limits(case, settings, settings.distance_tolerance)[0]
     ask = "The list of the period's voyages, with the distance, hours and fuel of each."
     yield case.finding("voyages_missing", "review" if beyond_tolerance else "note", message, ask)

@@ -17,9 +17,10 @@ from aisfuel.verification.reconcile.expected.physics import physics_range
 FOULING_EFFICIENCY = 0.917
 WEATHER_EFFICIENCY = 0.867
 _FULL_OVER_USUAL_POWER = 3.0  # for a ship whose engine is not known
+_HOURS_TO_MENTION = 6
 
 _MODELS = {
-    "imo4": "IMO4",
+    "imo4": "the Fourth IMO GHG Study's model (IMO4)",
     "iso15016": "ISO 15016:2015",
     "iso15016-2002": "ISO 15016:2002",
     "learned": "the ship's learned curves",
@@ -124,7 +125,7 @@ def _by_cube_law(case: Case, account: Account, settings: VerdictSettings) -> Exp
         others = "as deducted from the report"
     else:
         least_others_t = others_t = aux_boiler_t(case)
-        others = "by IMO4"
+        others = f"by {_MODELS['imo4']}"
     doubt = settings.filled_margin * filled_share(case)
     low, high = settings.cube_ratio_low, settings.cube_ratio_high
     return Expectation(
@@ -143,9 +144,9 @@ def _has_uncovered(case: Case) -> bool:
 
 
 def _by_physics(case: Case, model: str, settings: VerdictSettings) -> Expectation:
-    basis = f"Main engine by {_MODELS[model]}, auxiliaries and boilers by IMO4"
+    basis = f"Main engine by {_MODELS[model]}, auxiliaries and boilers by {_MODELS['imo4']}"
     if model == "imo4":
-        fuel_t, basis = imo4_t(case), "Whole ship by IMO4"
+        fuel_t, basis = imo4_t(case), f"Whole ship by {_MODELS[model]}"
     elif model == "learned":
         fuel_t = case.activity["learned_fuel_t"] + aux_boiler_t(case)
     else:
@@ -234,12 +235,14 @@ def allow_for_unseen(
         low_t = low_with_gaps_t(case, expectation, settings)
         # The ship may have kept sailing where the filling has it wait.
         high_t += or_zero(activity["filled_waiting_hours"]) * usual_t_per_hour
+    if activity["filled_hours"] >= _HOURS_TO_MENTION:
         basis += f" It allows for {amount(activity['filled_hours'], 'h')} of filled gaps in AIS."
     if case.straddling_t:
         low_t, high_t = low_t - case.straddling_t, high_t + case.straddling_t
         basis += f" It allows for {tonnes(case.straddling_t)} logged across the ends of voyages."
     if _has_uncovered(case):
         high_t += activity["uncovered_hours"] * top_t_per_hour
+    if activity["uncovered_hours"] >= _HOURS_TO_MENTION:
         hours = amount(activity["uncovered_hours"], "h")
         basis += f" Its upper end allows for {hours} without AIS, at full power."
     # An idle ship may be laid up cold, on shore power, or working cargo with its own gear.

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from aisfuel.verification.reconcile.expected.baseline import WIDE_DISAGREEMENT
+
 
 class Feature(NamedTuple):
     step: float
@@ -42,6 +44,7 @@ FEATURES = {
     "weather": Feature(0.1, 0.05),
     "physics": Feature(0.15, 0.15),
 }
+_FROM_ENGINE = ["power", "reference_speed", "main_share", "physics"]
 _MOST_STEPS = 6
 
 
@@ -50,8 +53,8 @@ def with_features(s: pd.DataFrame) -> pd.DataFrame:
     side = s["dwt"] ** (1 / 3)
     ratios = pd.DataFrame(
         {
-            "size": s["dwt"].fillna(s["gt"]),
-            "power": s["main_engine_kw"] / side.fillna(1) ** 2 / s["service_speed_kn"] ** 3,
+            "size": s["dwt"].fillna(s["gt"] * 1.6),
+            "power": s["main_engine_kw"] / side**2 / s["service_speed_kn"] ** 3,
             "reference_speed": s["service_speed_kn"],
             "volume": s["gt"] / s["dwt"],
             "length": s["lpp_m"].fillna(s["loa_m"]) / side,
@@ -67,6 +70,8 @@ def with_features(s: pd.DataFrame) -> pd.DataFrame:
             "physics": s["physics_t"] / s["baseline_t"],
         }
     )
+    # A wrong engine in the register must not pull the estimate through the peers either.
+    ratios.loc[s["disagreement"].abs() > WIDE_DISAGREEMENT, _FROM_ENGINE] = np.nan
     features = pd.DataFrame(np.log(ratios.where((ratios > 0) & (ratios < np.inf)))).assign(
         built=s["built"],
         eedi_era=((s["built"] - 2011) / 4).clip(0, 1),  # EEDI came in with the orders of 2013

@@ -2,7 +2,7 @@
 
 A ship that burnt 10% more than its baseline last year will most likely do so again. That catches a
 new understatement, but follows one that is kept up. The constants were chosen on the EU MRV reports
-of 2021 and 2022.
+of 2021 to 2023.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import pandas as pd
 
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.verification.reconcile.expected.calibration import credible, sailed
-from aisfuel.verification.reconcile.expected.model import normal_reach
+from aisfuel.verification.reconcile.expected.model import USUAL_SD_MARGIN, normal_reach
 
 HISTORY = ["history_fuel_t", "history_low_t", "history_high_t"]
 
@@ -22,11 +22,11 @@ _YEARLY_DECAY = 0.5
 _HALF_WEIGHT_SPEED = 0.15  # |log| of the ratio of the two years' speeds
 _EXPECTED_WEIGHT = 0.2  # of the expected fuel, to which a short history stays close
 _OUTLIER_SD = 1.5
-_YEARLY_SD = 0.04  # weather, fouling and cargo, which no history foretells
+_YEARLY_SD = 0.08  # the market, weather, fouling and cargo, which no history foretells
 _OWN_SCATTER_SHARE = 0.4
-# A ship's changes have longer tails than a normal distribution. The lower end is set further out,
-# so that the two tests together put few more honest reports under review than one does.
-_LOW_REACH, _HIGH_REACH = 1.33, 1.27
+# The lower end is set further out, so that the two tests together put few more honest reports under
+# review than one does.
+_LOW_REACH, _HIGH_REACH = 1.07, 0.9
 
 
 class History(NamedTuple):
@@ -59,7 +59,7 @@ def history(targets: pd.DataFrame, known: pd.DataFrame, rules: VerdictSettings) 
     now, reach = now.loc[shift.index], normal_reach(rules.range_probability)
     variance = _EXPECTED_WEIGHT * (now["half_width"] / reach) ** 2 + _OWN_SCATTER_SHARE * scatter
     # A few days, or a track with many gaps, scatter more than the whole years in the fit.
-    excess = (now["sd"] ** 2 - (1.25 * now["model_sd"]) ** 2).clip(lower=0)
+    excess = (now["sd"] ** 2 - (USUAL_SD_MARGIN * now["model_sd"]) ** 2).clip(lower=0)
     width = reach * np.sqrt(variance / weights + _YEARLY_SD**2 + excess * now["tracked"])
     fuel_t = now["expected_fuel_t"] * np.exp(shift)
     ends = [fuel_t, fuel_t * np.exp(-_LOW_REACH * width), fuel_t * np.exp(_HIGH_REACH * width)]

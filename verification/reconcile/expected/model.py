@@ -17,6 +17,9 @@ from aisfuel.verification.units import Floats
 
 Index = npt.NDArray[np.intp]
 
+USUAL_SD_MARGIN = 1.25
+"""A row is uncertain for reasons of its own beyond this many times its type's scatter."""
+
 # Prior standard deviations of log(reported / baseline), for a baseline as uncertain as the physics.
 _PHYSICS_SD = 0.25
 _FLEET_SD = 0.1
@@ -59,6 +62,8 @@ class Fleet:
     """Correlation of sisters and of ships run alike."""
     sd: Floats
     """Each row's standard deviation about its baseline."""
+    shared_sd: Floats
+    """The part that similar ships can share. Gaps in AIS or a wrong particular are its own."""
 
     @classmethod
     def of(
@@ -74,16 +79,17 @@ class Fleet:
         likeness = _SISTERS * np.exp(-_city_block(steps[:, _DESIGN]) / _SISTER_REACH)
         likeness += _TRADE * np.exp(-_city_block(steps[:, _RUN_ALIKE]) / _TRADE_REACH)
         levels *= loading * loading.T
-        return cls(ships, types, design, levels, slopes, likeness * same_type, sd)
+        shared_sd = np.minimum(sd, USUAL_SD_MARGIN * model_sd)
+        return cls(ships, types, design, levels, slopes, likeness * same_type, sd, shared_sd)
 
     def predict(
         self, peers: Index, log_ratio: Floats, targets: Index, probability: float
     ) -> Prediction:
         """For `targets`, from the `log_ratio` of one or more `peers`."""
         scatter, weights, scale = self._weigh(peers, log_ratio)
-        sd = np.sqrt(scatter) * self.sd
-        covariance = self.levels + scale**2 * self.slopes + np.outer(sd, sd) * self.likeness
-        own = _OWN * sd**2
+        sd, shared = np.sqrt(scatter) * self.sd, np.sqrt(scatter) * self.shared_sd
+        covariance = self.levels + scale**2 * self.slopes + np.outer(shared, shared) * self.likeness
+        own = _OWN * sd**2 + (_SISTERS + _TRADE) * (sd**2 - shared**2)
         loosened = own[peers] / weights
         inverse = _inverse(covariance[peers][:, peers] + np.diag(loosened))
         alpha = inverse @ log_ratio

@@ -40,6 +40,9 @@ _SPEED_EXPONENT = 1.0
 # In standard deviations: about a tenth below the usual speed, and a long year in MRV.
 _SLOWEST_TRACK, _LONGEST_TRACK = -0.65, 1.0
 _YEAR_HOURS = 8760
+# After the fit's last year, log(fuel a mile) falls by this much a year: the mean of 2022 and 2023
+# against the years before each. A type also drifts from that trend, as a random walk.
+_YEARLY_FALL, _YEARLY_DRIFT = 0.01, 0.025
 
 
 @cache
@@ -69,12 +72,17 @@ def _evaluate(rows: pd.DataFrame, fit: Fit) -> pd.DataFrame:
     raw = standardised(logs, fit)
     z = _within_fit(raw, fit).fillna(0)
     year, beyond = _as_mrv_year(rows, raw, fit)
-    t_per_nm = np.exp((terms(year) * fit["fuel"]).sum(axis=1) + _SPEED_EXPONENT * beyond)
+    years_on = (rows["year"].astype(float) - fit["fleet"]["last_year"]).fillna(1).clip(0, 10)
+    fitted = (terms(year) * fit["fuel"]).sum(axis=1)
+    t_per_nm = np.exp(fitted + _SPEED_EXPONENT * beyond - _YEARLY_FALL * years_on)
     lcv = rows["main_fuel"].map({name: fuel.lcv_mj_per_kg for name, fuel in FUELS.items()})
     energy = (fit["fleet"]["lcv_mj_per_kg"] / lcv.astype(float)).fillna(1)
     blanks = logs.assign(gt=logs["gt"].where(logs["gt"] == given["gt"]))[_BLANK_SD.index].isna()
     log_sd = (spread_terms(z) * fit["spread"]).sum(axis=1)
-    variance = np.exp(2 * log_sd) + (blanks * _BLANK_SD**2).sum(axis=1)
+    # MRV's longest years scatter least, but they are no guide to a whole year's track.
+    least_sd = fit["fleet"]["year_sd"] * rows["tracked"]
+    variance = np.maximum(np.exp(log_sd), least_sd) ** 2 + (blanks * _BLANK_SD**2).sum(axis=1)
+    variance += _YEARLY_DRIFT**2 * (years_on - 1).clip(lower=0)  # the spread has the first year's
     ignored = (given.notna() & (logs != given))[["gt", *_DIMENSIONS]]
     small = (logs["gt"] < np.log(_SMALLEST_GT)) & rows["physics_t"].notna()
     outside: pd.Series[bool] = logs["gt"].isna() | small

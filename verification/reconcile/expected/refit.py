@@ -75,6 +75,7 @@ def _fit_type(rows: pd.DataFrame) -> "pd.Series[float]":
     full = rows["sea_hours"] >= min(_FULL_YEAR_HOURS, rows["sea_hours"].quantile(0.8))
     fleet = {
         "ship_years": len(rows),
+        "last_year": years.max(),
         "year_sd": np.exp(spread_terms(z[full]).dot(spread)).median(),
         "lcv_mj_per_kg": _lcv_mj_per_kg(rows["co2_t"] / rows["reported_fuel_t"]),
     }

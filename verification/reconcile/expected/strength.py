@@ -36,9 +36,17 @@ def strength(case: Case, if_seen: Expectation, with_gaps_t: float, low_t: float)
 
 
 def _whole_over_seen(case: Case) -> float:
-    """Uncovered time is taken to be like the rest, unless the report claims more miles for it."""
+    """Unseen time is taken to be like the rest, unless the report claims more miles for it.
+
+    That includes the time in filled gaps for which the filling has the ship wait.
+    """
     activity = case.activity
-    by_time = 1 + or_zero(ratio(activity["uncovered_hours"], activity["hours"]))
+    waiting = or_zero(activity["filled_waiting_hours"])
+    observed_at_sea = activity["sea_hours"] - (activity["filled_hours"] - waiting)
+    sea_share = ratio(observed_at_sea, activity["hours"] - activity["filled_hours"])
+    all_hours = activity["hours"] + activity["uncovered_hours"]
+    by_time = or_zero(ratio(all_hours, activity["hours"]))
+    by_sea_time = or_zero(ratio(sea_share * all_hours, activity["sea_hours"]))
     by_miles = or_zero(ratio(case.reported("distance_nm"), activity["distance_nm"]))
-    always_at_sea = 1 + or_zero(ratio(activity["uncovered_hours"], activity["sea_hours"]))
-    return max(by_time, min(by_miles, always_at_sea))
+    always_at_sea = 1 + or_zero(ratio(activity["uncovered_hours"] + waiting, activity["sea_hours"]))
+    return max(1, by_time, by_sea_time, min(by_miles, always_at_sea))
