@@ -55,6 +55,25 @@ CONSISTENT_MEANS = (
     "An error within the range would not show: the verifier decides."
 )
 
+# For the findings whose code does not read as a reason.
+_REASONS = {
+    "fuel_below_range": "less fuel than expected",
+    "fuel_above_range": "more fuel than expected",
+    "fuel_below_history": "less fuel than its earlier years predict",
+    "fuel_below_own_distance": "too little fuel for the distance reported",
+    "fuel_below_mrv": "less fuel than in its EU MRV report",
+    "distance_below_ais": "fewer miles than AIS shows",
+    "distance_above_ais": "more miles than AIS shows",
+    "hours_below_ais": "fewer hours than AIS shows",
+    "hours_above_ais": "more hours than AIS shows",
+    "sailing_not_reported": "sailed on days that no report covers",
+    "voyages_missing": "voyages seem to be missing",
+    "unit_slip": "a figure may be in the wrong unit",
+    "bunkers_unbalanced": "the bunker notes do not add up to the report",
+    "log_distance_departs": "the log's miles differ from AIS",
+    "log_fuel_departs": "the log's fuel does not fit the sailing",
+}
+
 _SPELLINGS = {
     "ais": "AIS",
     "bdn": "BDN",
@@ -75,6 +94,11 @@ _SPELLINGS = {
 def worded(code: str) -> str:
     """`fuel_below_mrv` as `fuel below MRV`."""
     return " ".join(_SPELLINGS.get(w, w) for w in code.replace("ro_ro", "ro-ro").split("_"))
+
+
+def reason(code: str) -> str:
+    """Why a finding calls for review, in a few words."""
+    return _REASONS.get(code) or worded(code)
 
 
 def spelt(code: str | None) -> str:

@@ -32,6 +32,11 @@ from aisfuel.verification.report.terms import period, spelt
 _VOYAGES_OPEN, _VOYAGES_LISTED = 15, 300
 _IMO4: dict[str, Colour] = {"main": "blue", "aux": "sky", "boiler": "orange"}
 _IMO4_COLUMNS = [f"imo4_{consumer}_fuel_t" for consumer in _IMO4]
+_CUBE_RATIO = (
+    "The cube law takes the main engine's power to go as the cube of the speed. A ratio of 1 means "
+    "that the report agrees with it. The paper gives the ratio with and without the boiler's fuel."
+)
+_NOT_THE_VERDICT = " It knows nothing of draught, weather or fouling, and does not set the verdict."
 _ISO_PARTS = {
     "iso_calm_t": "Calm, deep water",
     "iso_wind_t": "Wind",
@@ -80,7 +85,7 @@ def _by_month(ship: ShipYear) -> Chart:
         )
         for (key, colour), column in zip(_IMO4.items(), _IMO4_COLUMNS, strict=True)
     ]
-    caption = "Fuel by month, as IMO4 estimates it before any calibration"
+    caption = "Fuel by month, by the model of the Fourth IMO GHG Study (IMO4)"
     return Chart(caption, "", "Fuel, t", series, categories=MONTHS, height_px=200)
 
 
@@ -200,8 +205,7 @@ def reconciliation_section(ship: ShipYear) -> Section:
             Table("From the reported fuel to the cube-law ratio", head, "lrls", rows, totals)
         )
     figures = [
-        ("Reported / cube law, boiler left in", "cube_ratio_with_boiler", 3, ""),
-        ("Reported / cube law, boiler taken out", "cube_ratio", 3, ""),
+        ("Reported / cube law, if the boiler's fuel is left in", "cube_ratio_with_boiler", 3, ""),
         ("Main engine and boiler fuel for each AIS mile", "fuel_kg_per_nm", 1, "kg/nm"),
         ("Main engine and boiler fuel for each hour sailed", "fuel_t_per_hour", 3, "t/h"),
     ]
@@ -213,6 +217,8 @@ def reconciliation_section(ship: ShipYear) -> Section:
     if rows:
         rows.append(["AIS records kept for the estimate", percent(verdict["kept_share"], 1)])
         blocks.append(Table("The measures of Yang et al. (2019)", [], "lr", rows))
+    if verdict["cube_ratio"] is not None:
+        blocks.append(Text(_CUBE_RATIO + _NOT_THE_VERDICT * (verdict["method"] != "cube"), "small"))
     return Section("Reconciliation", blocks)
 
 
@@ -248,7 +254,7 @@ def estimates_section(ship: ShipYear) -> Section:
         ("Cube law", "Main engine", "cube_fuel_t", main_t),
         ("ISO 15016", "Main engine", "iso_fuel_t", main_t),
         ("Learned from the ship's log", "Main engine", "learned_fuel_t", main_t),
-        ("IMO4", "Whole ship", "imo4_fuel_t", whole_t),
+        ("Fourth IMO GHG Study (IMO4)", "Whole ship", "imo4_fuel_t", whole_t),
         ("Expected, for the verdict", "Whole ship", "expected_fuel_t", whole_t),
     ]
     rows = [
@@ -257,30 +263,14 @@ def estimates_section(ship: ShipYear) -> Section:
             scope,
             amount(verdict[key]),
             amount(reported_t),
-            figure(ratio(reported_t, verdict[key]), 3),
+            percent(ratio(reported_t, verdict[key]) - 1, sign=True),
         ]
         for name, scope, key, reported_t in estimates
         if verdict[key] is not None
     ]
     if not rows:
         return Section("Estimates", [])
-    head = ["Method", "Covers", "Estimate, t", "Reported, t", "Reported / estimate"]
+    head = ["Method", "Covers", "Estimate, t", "Reported, t", "Report against estimate"]
     totals = [len(rows) - 1] if verdict["expected_fuel_t"] is not None else []
     caption = f"In tonnes of {FUELS[verdict['main_fuel'] or 'hfo'].name}, by energy"
-    blocks: list[Block] = [Table(caption, head, "llrrr", rows, totals)]
-    if verdict["basis"]:
-        blocks.append(Text(verdict["basis"]))
-    if ship.peers:
-        head = ["Ship", "Name", "Year", "Deadweight, t", "Reported / model"]
-        rows = [
-            [
-                peer["peer_id"],
-                peer["peer_name"] or "",
-                str(peer["peer_year"] or BLANK),
-                figure(peer["peer_dwt"]),
-                figure(peer["peer_ratio"], 2),
-            ]
-            for peer in ship.peers
-        ]
-        blocks.append(Table("Nearest peers", head, "llrrr", rows, folded=True))
-    return Section("Estimates", blocks)
+    return Section("Estimates by each method", [Table(caption, head, "llrrr", rows, totals)])

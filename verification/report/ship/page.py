@@ -34,6 +34,7 @@ from aisfuel.verification.report.render.words import (
 )
 from aisfuel.verification.report.results import Row, ShipYear
 from aisfuel.verification.report.ship.carbon import carbon_section, details_section
+from aisfuel.verification.report.ship.expected import expected_section, history_section
 from aisfuel.verification.report.ship.fuel import (
     energy_note,
     estimates_section,
@@ -47,6 +48,7 @@ from aisfuel.verification.report.terms import (
     LIMITS,
     VERDICTS,
     period,
+    reason,
     spelt,
     worded,
 )
@@ -54,6 +56,7 @@ from aisfuel.verification.report.terms import (
 _MODELS, _CII = ("iso_", "learned_outside_data"), ("cii_",)
 _REQUESTS_ON_TOP = 2
 _UNSEEN_TO_MENTION = 0.05
+_DETECTS = "or more of the fuel left out"
 _SIGNATURE = Section(
     "Verifier's conclusion",
     [
@@ -72,6 +75,8 @@ def ship_document(
         _findings(ship),
         *([_SIGNATURE] if to_sign else []),
         filings_section(ship),
+        expected_section(ship),
+        history_section(ship),
         track_section(ship),
         fuel_section(ship),
         reconciliation_section(ship),
@@ -104,29 +109,32 @@ def _verdict(ship: ShipYear) -> Section:
     look = VERDICTS[verdict["verdict"]]
     urgent = [finding for finding in ship.findings if finding["severity"] == "review"]
     others = dict.fromkeys(
-        worded(finding["code"]) for finding in urgent if finding["message"] != verdict["summary"]
+        reason(finding["code"]) for finding in urgent if finding["message"] != verdict["summary"]
     )
     why = verdict["summary"] + (f"\nAlso: {'; '.join(others)}." if others else "")
+    if (detectable := verdict["detectable_percent"]) is not None and verdict[
+        "verdict"
+    ] == "consistent":
+        why += f" The check would have caught an understatement of over {detectable:.0f}%."
     blocks: list[Block] = [
         *standing(ship.run),
         Banner(look.label, why, look.colour, " ".join(ship.requests[:_REQUESTS_ON_TOP])),
         *case_banners(ship),
     ]
+    unseen = or_zero(ratio(ship.activity.get("uncovered_hours"), ship.activity.get("period_hours")))
+    blocks.append(_facts(verdict, unseen))
     expected = [verdict[f"expected_{key}_t"] for key in ("fuel", "low", "high")]
     if None not in expected:
         expected_t, low_t, high_t = expected
         blocks.append(Gauge(verdict["reported_fuel_t"], expected_t, low_t, high_t, look.colour))
     limits = CONSISTENT_MEANS if verdict["verdict"] == "consistent" else LIMITS
-    notes = [limits, energy_note(ship)]
-    unseen = or_zero(ratio(ship.activity.get("uncovered_hours"), ship.activity.get("period_hours")))
+    notes = [energy_note(ship), limits]
     if _UNSEEN_TO_MENTION < unseen < 1 and None not in expected:
         notes.append(
             f"Nothing is known of {percent(unseen)} of the period. That time raises the top of "
             "the range, not the expected figure."
         )
-    return Section(
-        "", [*blocks, _facts(verdict, unseen), Text(" ".join(filter(None, notes)), "small")]
-    )
+    return Section("", [*blocks, Text(" ".join(filter(None, notes)), "small")])
 
 
 def _facts(verdict: Row, unseen: float) -> Facts:
@@ -143,12 +151,16 @@ def _facts(verdict: Row, unseen: float) -> Facts:
             note = f"{percent(times - 1, sign=True)} against {note}"
         return Fact(label, amount(verdict[reported], unit), note[:1].upper() + note[1:])
 
+    fuel = against("Fuel reported", "reported_fuel_t", "expected_fuel_t", "t", "expected")
+    detectable = verdict["detectable_percent"]
+    strength = [] if detectable is None else [Fact("Check detects", f"{detectable:.0f}%", _DETECTS)]
     return Facts(
         [
-            against("Fuel reported", "reported_fuel_t", "expected_fuel_t", "t", "expected"),
+            fuel._replace(value=amount(verdict["reported_mass_t"], "t")),
             against("Distance reported", "reported_distance_nm", "ais_distance_nm", "nm", "AIS"),
             against("Hours reported", "reported_hours_underway", "ais_hours_underway", "h", "AIS"),
             Fact("AIS coverage", at_least(verdict["coverage"], 1), "of the period"),
+            *strength,
         ]
     )
 
