@@ -42,7 +42,8 @@ class _Whole(NamedTuple):
 def check_fields(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
     for report in case.reports:
         yield from _check_parts(case, report)
-    if case.year >= FIRST_AMENDED_YEAR and (missing := missing_fields(case, settings)):
+    due = case.year >= FIRST_AMENDED_YEAR and not case.ship["gt"] < settings.dcs_min_gt
+    if due and (missing := missing_fields(case, settings)):
         message = (
             f"From {FIRST_AMENDED_YEAR} Appendix IX asks for more than this report gives. "
             f"It lacks: {'; '.join(missing)}."
