@@ -7,6 +7,7 @@ python -m tests.benchmarks.physics REAL_DATA_FOLDER
 
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,9 @@ from aisfuel.verification.fuel.in_service import (
     main_engine_t,
     other_consumers,
     share_main_engine_t,
+    weather_factor,
 )
-from aisfuel.verification.fuel.in_service.main_engine import TANKER, PowerCurve
+from aisfuel.verification.fuel.in_service.main_engine import TANKER, USUAL_WEATHER, PowerCurve
 from aisfuel.verification.fuel.in_service.other_consumers import TankerRates
 from aisfuel.verification.fuel.iso import ship_model
 from tests.benchmarks import real_logs
@@ -74,21 +76,49 @@ def fit_curve(logs, ships):
 
 def main_engine_by_method(logs, ships):
     """Tonnes in each report."""
-    estimates = []
+    estimates, hindcasts = [], iso_sums(logs, ships, "stawave2")
     for name, log in logs.groupby("ship"):
         ship, hours = ships[name], log["underway_hours"]
+        curve = fit_curve(logs[logs["ship"] != name], ships)
         imo4_kg = main_fuel_kg_per_hour(ship, log["speed_kn"], log["draught_m"])
         methods = {
             "cube": log["cube_hours"] * ship["full_power_t_per_hour"],
             "imo4": imo4_kg * hours / 1000,
-            "auto": auto_main_t(log, ship, fit_curve(logs[logs["ship"] != name], ships)),
+            "auto": auto_main_t(log, ship, curve),
         }
-        if log["wave_height_m"].notna().any():
+        methods["auto, weather"] = methods["auto"]
+        if name in hindcasts:
+            # Usual weather is that of the other logs, so that this one is held out here too.
+            usual = np.mean(
+                [rough_over_calm(hindcasts[other]) for other in hindcasts.keys() - {name}]
+            )
+            with patch.dict(USUAL_WEATHER, stawave2=usual):
+                factor = weather_factor(hindcasts[name].sum(), "stawave2")
+                shares_t = auto_main_t(log.assign(**hindcasts[name]), ship, curve)
+            methods["auto, weather"] = factor * shares_t
             for waves in ("stawave2", "snnm"):
                 at = iso(log, ship, waves)
                 methods[f"iso15016, {waves}"] = at.fuel_t_per_hour * hours * FOULING
         estimates.append(pd.DataFrame(methods))
     return pd.concat(estimates)
+
+
+def iso_sums(logs, ships, waves):
+    """The sums that a run with weather would have, for each log that has a hindcast."""
+    sums = {}
+    for name, log in logs.groupby("ship"):
+        if log["wave_height_m"].notna().any():
+            at, hours = iso(log, ships[name], waves), log["underway_hours"]
+            sums[name] = log[["underway_hours"]].assign(
+                iso_fuel_t=at.fuel_t_per_hour * hours,
+                iso_calm_t=at.calm * hours,
+                iso_weather_hours=hours,
+            )
+    return sums
+
+
+def rough_over_calm(sums):
+    return sums["iso_fuel_t"].sum() / sums["iso_calm_t"].sum()
 
 
 def iso(log, ship, waves):
@@ -182,8 +212,7 @@ def main(real):
     years = score_years(logs, ships, main_t)
     print("\nThe year by consumer, %", years.round(), years.abs().groupby(level=0).mean(), sep="\n")
     for waves in ("stawave2", "snnm", "stawave1"):
-        each = [iso(log, ships[name], waves) for name, log in hindcast.groupby("ship")]
-        ratios = [at.fuel_t_per_hour.sum() / at.calm.sum() for at in each]
+        ratios = list(map(rough_over_calm, iso_sums(logs, ships, waves).values()))
         print(f"Rough over calm, {waves}:", np.round(ratios, 2))
 
 

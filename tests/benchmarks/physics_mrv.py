@@ -10,12 +10,32 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from aisfuel.verification.fuel.imo4.model import hotel_t_per_hour, load_factor, sfc_factor
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.fuel.imo4.model import (
+    hotel_t_per_hour,
+    load_factor,
+    main_fuel_kg_per_hour,
+    sfc_factor,
+)
 from aisfuel.verification.fuel.in_service import main_engine_t, other_consumers
-from aisfuel.verification.fuel.in_service.main_engine import BULK_CARRIER
+from aisfuel.verification.fuel.in_service.main_engine import BULK_CARRIER, USUAL_WEATHER
 from aisfuel.verification.fuel.in_service.other_consumers import TANKERS
+from aisfuel.verification.fuel.iso import ship_model
+from aisfuel.verification.sea.weather import Conditions
+from tests.benchmarks import real_logs
+from tests.benchmarks.physics import FOULING
 
 LEAST_PORT_FACTOR = 0.5
+# Type, deadweight from and to, and a usual engine (kW), speed (kn) and draught (m): model-supplied.
+CLASSES = [
+    ("general_cargo", 5_000, 10_000, 3_200, 12.7, 7.0),
+    ("chemical_tanker", 5_000, 10_000, 3_600, 13.3, 7.0),
+    ("container", 7_000, 14_000, 8_000, 18.0, 8.2),
+    ("ro_ro", 5_000, 10_000, 11_000, 18.5, 6.4),
+    ("ro_ro", 10_000, 15_000, 16_000, 20.0, 7.2),
+    ("vehicle", 15_000, 25_000, 14_000, 19.7, 9.5),
+    ("bulk_carrier", 60_000, 100_000, 9_800, 14.4, 14.2),
+]
 
 
 def as_ships(rows):
@@ -98,7 +118,41 @@ def bulk_carriers(rows):
         print(f"{name}: median {errors.median():+.1%}, mean error {errors.abs().mean():.1%}")
 
 
+def iso_against_imo4(mrv):
+    """Each method's main engine over the reported one, at the year's mean speed.
+
+    MRV names no engine, so a class is one ship of its median size with a usual engine. Reported
+    fuel is that outside the berth, less the auxiliaries and boilers at sea.
+    """
+    mrv = mrv.assign(speed_kn=mrv["distance_nm"] / mrv["sea_hours"])
+    mrv = mrv[(mrv["sea_hours"] >= 2000) & (mrv["berth_co2_t"] > 0)]
+    table = {}
+    for ship_type, least_dwt, most_dwt, engine_kw, speed_kn, design_m in CLASSES:
+        rows = mrv[(mrv["ship_type"] == ship_type) & mrv["dwt"].between(least_dwt, most_dwt)]
+        rows = rows[rows["speed_kn"].between(0.65 * speed_kn, 1.1 * speed_kn)]
+        given = dict(rows[["dwt", "gt", "loa_m", "beam_m"]].median())
+        given |= {"ship_type": ship_type, "main_engine_kw": engine_kw, "service_speed_kn": speed_kn}
+        given |= {"design_draught_m": design_m, "teu": round(given["dwt"] / 12)}
+        (ship,) = real_logs.completed(pd.DataFrame([given]))
+        model, _ = ship_model(ship, Settings())
+        at_sea_t = rows["reported_fuel_t"] * (1 - rows["berth_co2_t"] / rows["co2_t"])
+        others = other_consumers(ship, {"hours": 1, "sea_hours": 1}, 0).total_t
+        reported = at_sea_t / rows["sea_hours"] - others
+        speeds_kn, draught_m = rows["speed_kn"].to_numpy(), 0.85 * design_m
+        iso = model.at_speed(speeds_kn, 0.0, Conditions(), draught_m).fuel_t_per_hour
+        imo4 = main_fuel_kg_per_hour(ship, speeds_kn, draught_m) / 1000
+        table[f"{ship_type}, {least_dwt:,} to {most_dwt:,} dwt"] = {
+            "rows": len(rows),
+            "iso15016, calm": np.median(iso / reported),
+            "with margins": np.median(iso / reported) * USUAL_WEATHER["stawave2"] * FOULING,
+            "imo4": np.median(imo4 / reported),
+        }
+    print("", pd.DataFrame(table).T.round(2).to_string(), sep="\n")
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1], "fuel")
-    port_fuel(pd.read_csv(folder / "mrv_ship_years.csv"))
+    mrv = pd.read_csv(folder / "mrv_ship_years.csv")
+    port_fuel(mrv)
+    iso_against_imo4(mrv)
     bulk_carriers(pd.read_csv(folder / "bulker_ship_years.csv"))

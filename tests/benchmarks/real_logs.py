@@ -41,9 +41,13 @@ _BALLAST_DRAUGHT_RATIO = 0.6
 def ships():
     """A row of `SHIPS` for each log, by its name."""
     register = pd.DataFrame(PARTICULARS.values(), columns=_FIELDS)
+    return dict(zip(PARTICULARS, completed(register), strict=True))
+
+
+def completed(register):
     register = conform(register.assign(imo=register.index + 1, built=2012), REGISTER)
     rows = complete(register, conform(pd.DataFrame(), REPORTED), Settings().fuel)[0]
-    return dict(zip(PARTICULARS, rows.to_dict("records"), strict=True))
+    return rows.to_dict("records")
 
 
 def read_logs(real):

@@ -74,6 +74,12 @@ def test_only_unusual_weather_moves_the_estimate(fuel_t, weather_hours, factor):
     assert weather_factor(sums | {"underway_hours": 100}, "stawave2") == pytest.approx(factor)
 
 
+def test_a_day_that_was_slow_only_for_its_weather_keeps_its_share():
+    days = pd.DataFrame({"cube_hours": [12, 8], "iso_calm_t": [12, 8], "iso_fuel_t": 12})
+    days = days.assign(underway_hours=24, iso_weather_hours=24, load_hours=days["cube_hours"])
+    assert share_main_engine_t(40, days).tolist() == pytest.approx([20, 20])
+
+
 def test_a_tankers_pumps_run_by_the_tonne():
     port = {"hours": 240, "sea_hours": 0}
     waiting, discharging = (other_consumers(MR, port, cargo_t) for cargo_t in (0, 40_000))

@@ -38,6 +38,7 @@ SERVICE_SPEED_RATIO = 0.94
 # three tankers' hindcasts. `service_load` and IMO4's margin allow for this much already.
 USUAL_WEATHER = {"stawave2": 1.09, "snnm": 1.19, "stawave1": 1.08}
 _WEATHER_FACTOR_RANGE = (0.8, 1.5)
+_DAY_WEATHER_RANGE = (0.5, 3.0)
 _TURBINES = ("gas_turbine", "steam_turbine")
 
 
@@ -82,17 +83,21 @@ def _speed_and_hull_factor(ship: Ship) -> float:
 
 
 def share_main_engine_t(
-    total_t: float, parts: pd.DataFrame, curve: PowerCurve = TANKER
+    total_t: float, parts: pd.DataFrame, curve: PowerCurve = TANKER, waves: str = "stawave2"
 ) -> "pd.Series[float]":
     """A year's `total_t`, shared among all its days or voyages. The shares add up to it.
 
-        share ∝ hours under way × V^day_exponent × T^draught_exponent
+        share ∝ hours under way × (V³ × weather)^(day_exponent / 3) × T^draught_exponent
 
-    `parts` has `underway_hours`, `cube_hours` and `load_hours`.
+    So a day that was slow only for its weather keeps its share. `parts` has `underway_hours`,
+    `cube_hours` and `load_hours`, and the sums of ISO 15016 if the run had weather.
     """
-    speed_ratio = (parts["cube_hours"] / parts["underway_hours"]) ** (1 / 3)
+    power = parts["cube_hours"] / parts["underway_hours"]
+    if "iso_weather_hours" in parts:
+        weather = [_weather_over_usual(part, waves) for part in parts.to_dict("records")]
+        power *= np.clip(weather, *_DAY_WEATHER_RANGE)
     draught_ratio = (parts["load_hours"] / parts["cube_hours"]) ** (1 / DRAUGHT_EXPONENT)
-    rate = speed_ratio**curve.day_exponent * draught_ratio**curve.draught_exponent
+    rate = power ** (curve.day_exponent / 3) * draught_ratio**curve.draught_exponent
     weight = (parts["underway_hours"] * rate).fillna(0)
     return total_t * weight / (weight.sum() or 1)
 
@@ -103,10 +108,14 @@ def weather_factor(sums: Sums, waves: str) -> float:
     Only ISO 15016's ratio of rough to calm is used. Its level rests on an assumed hull and
     propeller, and was further from real fuel than the register's engine and speed are.
     """
+    return float(np.clip(_weather_over_usual(sums, waves), *_WEATHER_FACTOR_RANGE))
+
+
+def _weather_over_usual(sums: Sums, waves: str) -> float:
     calm_t, weather_hours = known(sums, "iso_calm_t"), known(sums, "iso_weather_hours")
     if not calm_t or not weather_hours or not sums["underway_hours"]:
         return 1.0
     usual = USUAL_WEATHER[waves]
     unseen = max(1 - weather_hours / sums["underway_hours"], 0)
     rough_over_calm = sums["iso_fuel_t"] / calm_t + unseen * (usual - 1)
-    return float(np.clip(rough_over_calm / usual, *_WEATHER_FACTOR_RANGE))
+    return float(rough_over_calm / usual)
