@@ -79,7 +79,11 @@ SCORES = table(
     "scores",
     "a model's errors on the later rows, which it never saw",
     {
-        "model": text("The model", ("network", "cube_law", "mean"), required=True),
+        "model": text(
+            "`network` is the learned curves, and the last two are the parts that they combine",
+            ("network", "cube_law", "mean", "networks_alone", "linear_alone"),
+            required=True,
+        ),
         "training_rows": integer("Rows that it was fitted on", required=True),
         "scored_rows": integer("Rows that it was scored on", required=True),
         "mean_error_percent": number("Mean of |predicted / logged − 1|", "%"),
@@ -104,6 +108,18 @@ PROFILES = table(
 
 CURVES = table("curves", "a point of a profile's fuel-speed curve", _PROFILE | _SPEED | _FUEL)
 
+VOYAGE_PROFILES = table(
+    "voyage_profiles",
+    "an operating profile of one voyage, with its usual conditions",
+    _VOYAGE
+    | PROFILES.columns
+    | {"own_model": flag("Fitted on this voyage alone, not scaled from the log's", required=True)},
+)
+
+VOYAGE_CURVES = table(
+    "voyage_curves", "a point of the curve of a voyage's profile", _VOYAGE | CURVES.columns
+)
+
 PREDICTIONS = table(
     "predictions",
     "a row of the file given to `--predict`, in its order",
@@ -115,6 +131,31 @@ PREDICTIONS = table(
         "extrapolated": flag("An input lies outside the range that was learned", required=True),
         "note": text("Inputs that were filled or lie outside that range"),
     },
+)
+
+FROM_RPM = table(
+    "from_rpm",
+    "a row of steady running, with what ISO 15016 makes of its revolutions",
+    {name: ONBOARD_LOG.columns[name] for name in ("time", "hours", "rpm", "draught_m")}
+    | {
+        "speed_kn": number("Speed at which the thrust at this rpm meets the resistance", "kn"),
+        "brake_kw": number("Brake power at that speed", "kW"),
+        "sfoc_g_kwh": number("Specific consumption at this rpm", "g/kWh"),
+        "fuel_t_per_day": number("`brake_kw` × `sfoc_g_kwh`", "t/day"),
+        "direct_power_t_per_day": number("The same by Kim and Roh's eqs. 13 to 28", "t/day"),
+        "from_speed_t_per_day": number("Fuel from the logged speed, as a run finds it", "t/day"),
+        "logged_speed_kn": _SPEED["speed_kn"],
+        "logged_t_per_day": _FUEL["fuel_t_per_day"],
+        "scored": flag("The propeller's pitch was not fitted on this row", required=True),
+    },
+)
+
+RPM_SCORES = table(
+    "rpm_scores",
+    "the errors of a column of `from_rpm` against the log",
+    {"quantity": text("The column", required=True)}
+    | {name: SCORES.columns[name] for name in ("scored_rows", "mean_error_percent")}
+    | {"total_error_percent": number("Its total over the logged total, less 1", "%")},
 )
 
 FILTERS = table(
@@ -144,6 +185,14 @@ _LOSSES = {
 
 DAILY_LOSSES = table(
     "daily_losses", "a day's speed loss", {"day": date("Day, UTC", required=True)} | _LOSSES
+)
+
+RECORD_LOSSES = table(
+    "record_losses",
+    "MISO's speed loss at one record of the log",
+    {"time": ONBOARD_LOG.columns["time"]}
+    | _VOYAGE
+    | {name: column for name, column in _LOSSES.items() if not name.startswith(("iso_", "miso_"))},
 )
 
 VOYAGE_LOSSES = table(

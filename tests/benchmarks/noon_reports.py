@@ -1,6 +1,6 @@
-"""The error of `aisfuel curves --predict` on the last 30% of each log's days at sea.
+"""The errors of `aisfuel curves` and `aisfuel rpm` on the last 30% of real tankers' days at sea.
 
-python -m tests.benchmarks.noon_reports LOG.csv...
+python -m tests.benchmarks.noon_reports REAL_DATA_FOLDER
 """
 
 import io
@@ -13,6 +13,11 @@ import numpy as np
 import pandas as pd
 
 from aisfuel.flows.cli.main import main
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.ingest.onboard.reader import Log, read_log
+from aisfuel.verification.onboard.curves.fit import learn_curves
+from aisfuel.verification.onboard.rpm.solve import solve_log
+from tests.benchmarks import real_logs
 
 INPUTS = "sog_kn cog_deg draught_m current_kn wind_speed_kn wind_from_deg wave_height_m"
 
@@ -38,6 +43,33 @@ def errors_percent(path):
     return {name: 100 * np.abs(p / fuel[split:] - 1).mean() for name, p in predicted.items()}
 
 
+def curve_scores(real):
+    """Each model's mean error on all nine logs, as the command itself scores them."""
+    errors = {}
+    for name, log in real_logs.read_logs(real).groupby("ship"):
+        log = log.assign(sog_kn=log["distance_nm"] / log["hours"], wind_force_bft=log["beaufort"])
+        log = log[(log["hours"] >= 12) & log["sog_kn"].between(6, 20)].reset_index(drop=True)
+        log["time"] = pd.date_range("2020-01-01", periods=len(log), tz="UTC")  # only their order
+        log = log.drop(columns="event").dropna(axis="columns", how="all")
+        headers = {"main_fuel_t": "main_fuel_t"}
+        scores = learn_curves(Log(Path(__file__), log, headers, []), Settings().onboard).scores
+        errors[name] = scores.set_index("model")["mean_error_percent"]
+    return pd.DataFrame(errors)
+
+
+def rpm_scores(path, name):
+    log = read_log(path, Settings())
+    return solve_log(log, real_logs.ships()[name], Settings()).scores.set_index("quantity")
+
+
 if __name__ == "__main__":
-    table = pd.DataFrame({Path(path).name: errors_percent(path) for path in sys.argv[1:]})
-    print(table.assign(all=table.mean(axis="columns")).T.round(2))
+    real = Path(sys.argv[1])
+    paths = {f"noon_{ship}": real / f"fuel/noon_tanker_{ship}.csv" for ship in "abc"}
+    predicted = pd.DataFrame({name: errors_percent(path) for name, path in paths.items()})
+    for table in (predicted, curve_scores(real)):
+        print(table.assign(all=table.mean(axis="columns")).T.round(1), flush=True)
+    print(
+        pd.concat({name: rpm_scores(path, name) for name, path in paths.items()})
+        .round(1)
+        .to_string()
+    )

@@ -11,8 +11,8 @@ from aisfuel.flows.cli.main import main
 from aisfuel.schemas.settings import Settings
 from aisfuel.verification.ingest.onboard.reader import read_log
 from aisfuel.verification.onboard import conditions
-from aisfuel.verification.onboard.curves import profiles
-from aisfuel.verification.onboard.curves.fit import learn_curves
+from aisfuel.verification.onboard.curves import network, profiles
+from aisfuel.verification.onboard.curves.fit import by_voyage, learn_curves
 from aisfuel.verification.onboard.voyages import number_voyages
 from tests.benchmarks.noon_reports import errors_percent
 from tests.onboard.logs import noon_log, save, true_fuel
@@ -73,6 +73,30 @@ def test_the_scored_model_never_sees_the_later_fuel(tmp_path):
     honest = learned(log, tmp_path).steady["held_out_t_per_day"]
     log.loc[100:, "main_fuel_t"] *= 2
     pd.testing.assert_series_equal(learned(log, tmp_path).steady["held_out_t_per_day"], honest)
+
+
+@pytest.mark.parametrize(("bend", "shares"), [(0, (0.7, 0.75)), (0.3, (0.25, 0.35))])
+def test_the_linear_fit_has_a_larger_share_where_it_predicts_well(bend, shares):
+    speed_kn, current_kn = np.random.default_rng(1).uniform([10, -1.5], [14, 1.5], (120, 2)).T
+    fuel = 0.01 * speed_kn**3 * np.exp(bend * current_kn**2 - 0.2 * current_kn)
+    rows = pd.DataFrame({"speed_kn": speed_kn, "current_kn": current_kn, "fuel_t_per_day": fuel})
+    assert shares[0] <= network.fit(rows, SETTINGS.onboard).linear_share <= shares[1]
+
+
+def test_a_voyages_curve_has_that_voyages_level(tmp_path):
+    speed_kn, voyage = (
+        np.resize([10.0, 11, 12, 13, 14], 53),
+        np.repeat([1, 2, 3, 4], [25, 10, 15, 3]),
+    )
+    fuel = 0.01 * speed_kn**3 * np.where(voyage == 2, 1.2, 1)
+    time = pd.date_range("2024-01-01", periods=53)
+    log = {"time": time, "hours": 24, "voyage": voyage, "sog_kn": speed_kn, "main_fuel_t": fuel}
+    tables = by_voyage(learned(pd.DataFrame(log), tmp_path), SETTINGS.onboard)
+    own = tables["voyage_profiles"].groupby("voyage")["own_model"].all()
+    assert own.to_dict() == {1: True, 2: False, 3: False}
+    points = tables["voyage_curves"]
+    level = (points["fuel_t_per_day"] / points["speed_kn"] ** 3).groupby(points["voyage"]).mean()
+    assert level.tolist() == pytest.approx([0.01, 0.012, 0.01], rel=0.03)
 
 
 def test_the_model_is_plain_data_and_the_page_escapes_names(out):

@@ -99,6 +99,13 @@ def test_the_four_indicators_are_differences_of_period_means():
     assert table["indicator_percent"].tolist() == pytest.approx(expected)
 
 
+def test_a_single_docking_shows_its_gain():
+    day = pd.date_range("2024-01-01", periods=200)
+    daily = pd.DataFrame({"day": day, "iso_records": 9, "iso_loss_percent": np.repeat([7, 1], 100)})
+    table = indicators(daily, [day[100]], [], SETTINGS).set_index("indicator")
+    assert table["indicator_percent"]["maintenance_effect"] == pytest.approx(6)
+
+
 def test_a_speed_loss_makes_the_shift_negative():
     laden = FittedCurve(14, 2.725 * 14**3.16, 1, (1 / 3.16, 0, 0))  # the paper's equation 11
     speed_kn, ones = np.linspace(11, 14, 20), np.ones(20)

@@ -201,3 +201,12 @@ def test_the_register_gives_the_hull(cli, tmp_path):
     assert "assumes: the wind coefficients tanker" in cli(*words, "--imo", 9000015)[2]
     assert "assumes: a beam of 31 m" in cli(*words, "--imo", 9000027)[2]
     assert "Pick one with --imo" in cli(*words)[2]
+
+
+def test_each_record_has_its_loss_by_cause(log, out):
+    series = pd.read_csv(out / "record_losses.csv")
+    assert series["time"].tolist() == log["time"].dt.strftime("%Y-%m-%dT%H:%M:%SZ").tolist()
+    by_waves = -100 * GAINS["waves"] * log["wave_height_m"] / series["expected_speed_kn"]
+    assert (series["waves_loss_percent"] - by_waves).abs().max() < 0.2
+    parts = series[[f"{name}_loss_percent" for name in (*GAINS, "rest")]].sum(axis="columns")
+    assert (parts - series["total_loss_percent"]).abs().max() < 0.003

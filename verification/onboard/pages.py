@@ -1,5 +1,6 @@
 """What the outputs of `curves` and `performance` share: their folder, tables and provenance."""
 
+import io
 from collections.abc import Mapping, Sequence
 from itertools import starmap
 from pathlib import Path
@@ -7,8 +8,11 @@ from pathlib import Path
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
-from aisfuel.schemas.onboard import ONBOARD_LOG
+from aisfuel.schemas.onboard import ONBOARD_LOG, RECORD_LOSSES
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.onboard.reader import Log
 from aisfuel.verification.onboard.results import LearnedModel, Source, SpeedLoss
@@ -33,18 +37,19 @@ _MOST_DOTS = 1500
 def write_results(
     out: Path,
     page: tuple[str, Document],
-    result: LearnedModel | SpeedLoss,
+    result: LearnedModel | SpeedLoss | None,
     tables: Mapping[str, pd.DataFrame],
     inputs: Sequence[Path],
 ) -> Path:
     """Write the tables, the result that a run reads, and the page, whose path is returned."""
-    files = {out / f"{name}.csv": _csv(table) for name, table in tables.items()}
-    files[out / result.FILE] = result.model_dump_json(indent=1) + "\n"
-    for file in files:
+    files = {out / f"{name}.csv": table for name, table in tables.items()}
+    for file in [*files, *([out / result.FILE] if result else [])]:
         if file.exists() and any(file.samefile(path) for path in inputs):
             raise InputError(f"{file}: a result would overwrite this input. Choose another --out.")
-    for file, content in files.items():
-        write_atomically(file, content)
+    for file, table in files.items():
+        write_atomically(file, _long_csv(table) if file.stem == RECORD_LOSSES.name else _csv(table))
+    if result:
+        write_atomically(out / result.FILE, result.model_dump_json(indent=1) + "\n")
     return write_html(page[1], out / page[0])
 
 
@@ -100,3 +105,13 @@ def _csv(table: pd.DataFrame) -> str:
     return table.assign(**days).to_csv(
         index=False, float_format="%.6g", date_format="%Y-%m-%dT%H:%M:%SZ", lineterminator="\n"
     )
+
+
+def _long_csv(table: pd.DataFrame) -> bytes:
+    """For a row to each record, on which pandas would take minutes."""
+    rows = pa.Table.from_pandas(table, preserve_index=False)
+    time = rows["time"].cast(pa.timestamp("s"), safe=False).cast(pa.string())
+    time = pc.binary_join_element_wise(pc.replace_substring(time, " ", "T"), "Z", "")
+    options = pyarrow.csv.WriteOptions(quoting_style="none", quoting_header="none")
+    pyarrow.csv.write_csv(rows.set_column(0, "time", time), written := io.BytesIO(), options)
+    return written.getvalue()

@@ -45,14 +45,19 @@ def number_voyages(frame: pd.DataFrame, settings: OnboardSettings) -> Labels:
     return voyage
 
 
-def steady_rows(frame: pd.DataFrame, rows: pd.DataFrame, settings: OnboardSettings) -> pd.DataFrame:
-    """Those of `rows`, one for each of the log's, that are steady running with a known fuel.
+def steady_rows(
+    frame: pd.DataFrame,
+    rows: pd.DataFrame,
+    settings: OnboardSettings,
+    needed: str = "fuel_t_per_day",
+) -> pd.DataFrame:
+    """Those of `rows`, one for each of the log's, that are steady running with `needed` above zero.
 
     Sensor data become hourly means, kept where the speed holds from the hour before to the next.
     """
     rows = rows.assign(time=frame["time"], hours=frame["hours"])
     rows["voyage"] = number_voyages(frame, settings)
-    steady = long_enough(frame, settings) & (rows["fuel_t_per_day"] > 0).to_numpy()
+    steady = long_enough(frame, settings) & (rows[needed] > 0).to_numpy()
     if not is_sensor_data(frame):
         return rows[steady].reset_index(drop=True)
     hour = run_labels(np.ceil(seconds(frame) / 3600))

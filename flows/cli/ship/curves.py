@@ -17,6 +17,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--until", type=iso_date, metavar="DATE", help="learn from no row after this day"
     )
+    parser.add_argument(
+        "--by-voyage", action="store_true", help="find each voyage's profiles and curves too"
+    )
 
 
 def add_log_options(parser: ArgumentParser) -> None:
@@ -38,7 +41,7 @@ def iso_date(text: str) -> date:
 
 def main(args: Namespace) -> None:
     from aisfuel.verification.ingest.onboard.reader import read_log, read_rows
-    from aisfuel.verification.onboard.curves.fit import learn_curves, predict
+    from aisfuel.verification.onboard.curves.fit import by_voyage, learn_curves, predict
     from aisfuel.verification.onboard.curves.page import curves_page, headline
     from aisfuel.verification.onboard.pages import write_results
 
@@ -46,12 +49,13 @@ def main(args: Namespace) -> None:
     log = read_log(args.log, settings, args.imo)
     asked = read_rows(args.predict, settings) if args.predict else None
     curves = learn_curves(log, settings.onboard, args.until)
-    tables, notes = curves.tables, list(log.notes)
+    voyages = by_voyage(curves, settings.onboard) if args.by_voyage else {}
+    tables, notes = curves.tables | voyages, list(log.notes)
     if asked:
         tables["predictions"] = predict(curves.model, asked)
         notes += [f"{args.predict}: {note}" for note in asked.notes]
     inputs = [args.log, *([args.predict] if asked else [])]
-    page = ("curves.html", curves_page(curves))
+    page = ("curves.html", curves_page(curves, voyages))
     written = write_results(args.out, page, curves.model, tables, inputs)
     for note in notes:
         print(f"aisfuel: {note}", file=sys.stderr)

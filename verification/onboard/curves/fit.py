@@ -7,9 +7,17 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from aisfuel.schemas.onboard import CURVES, PREDICTIONS, PROFILES, SCORES, STEADY
+from aisfuel.schemas.onboard import (
+    CURVES,
+    PREDICTIONS,
+    PROFILES,
+    SCORES,
+    STEADY,
+    VOYAGE_CURVES,
+    VOYAGE_PROFILES,
+)
 from aisfuel.schemas.settings.onboard import OnboardSettings
-from aisfuel.schemas.table import conform
+from aisfuel.schemas.table import conform, empty
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.onboard.reader import Log
 from aisfuel.verification.onboard import conditions
@@ -21,6 +29,7 @@ from aisfuel.verification.onboard.scoring import mean_error_percent, r_squared
 from aisfuel.verification.onboard.voyages import on_passage, steady_rows
 
 _CURVE_POINTS = 25
+_FEWEST_VOYAGE_ROWS, _FEWEST_PROFILE_ROWS = 5, 3
 _SPLIT_TOLERANCE = 0.15
 _NEEDS = {
     "draught_m": "`draught_m`",
@@ -75,17 +84,47 @@ def learn_curves(log: Log, settings: OnboardSettings, until: date | None = None)
     steady["held_out_t_per_day"] = held_out
     sound = steady[~network.slips(steady, settings)]
     by_ais = curves.predict(sound[["speed_kn", "draught_m"]])
+    errors = scores.set_index("model")["mean_error_percent"]
     model = LearnedModel(
         source=source_of(log),
         first_time=(steady["time"] - pd.to_timedelta(steady["hours"], unit="h")).min(),
         last_time=steady["time"].max(),
         rows=len(steady),
         speed=speed,
-        errors_percent=dict(zip(scores["model"], scores["mean_error_percent"], strict=True)),
+        errors_percent={name: errors[name] for name in ("network", "cube_law", "mean")},
         usual_weather_factor=sound["fuel_t_per_day"].sum() / by_ais.sum(),
         curves=curves,
     )
     return Curves(log, model, density, conform(steady, STEADY), scores, *_profiles(steady, curves))
+
+
+def by_voyage(whole: Curves, settings: OnboardSettings) -> dict[str, pd.DataFrame]:
+    """VOYAGE_PROFILES and VOYAGE_CURVES: each voyage's own profiles (Fam et al., section 2.3).
+
+    A voyage too short to learn from has the whole log's model, scaled to the fuel that it burnt.
+    """
+    profiles, points = [], []
+    sound = whole.steady[~network.slips(whole.steady, settings)]
+    for voyage, rows in sound.groupby("voyage"):
+        if len(rows) < _FEWEST_VOYAGE_ROWS:
+            continue
+        fuel = values(rows, "fuel_t_per_day")
+        share = max(settings.min_profile_share, _FEWEST_PROFILE_ROWS / len(rows))
+        profile = np.digitize(fuel, fuel_density(fuel, share).cuts_t_per_day) + 1
+        own = len(rows) >= settings.min_training_rows
+        model = network.fit(rows, settings) if own else whole.model.curves
+        scale = 1 if own else fuel.sum() / model.predict(rows).sum()
+        found, curves = _profiles(rows.assign(profile=profile), model)
+        profiles.append(found.assign(voyage=voyage, own_model=own))
+        points.append(curves.assign(voyage=voyage, fuel_t_per_day=scale * curves["fuel_t_per_day"]))
+    if short := whole.steady["voyage"].nunique() - len(profiles):
+        whole.log.notes.append(
+            f"Voyages with under {_FEWEST_VOYAGE_ROWS} steady rows, and so no curve: {short:,}."
+        )
+    return {
+        str(table.name): conform(pd.concat(parts or [empty(table)], ignore_index=True), table)
+        for table, parts in ((VOYAGE_PROFILES, profiles), (VOYAGE_CURVES, points))
+    }
 
 
 def model_inputs(frame: pd.DataFrame, speed: str) -> pd.DataFrame:
@@ -175,6 +214,8 @@ def _score(
         "network": curves.predict(later),
         "cube_law": fuel @ cubed / (cubed @ cubed) * values(later, "speed_kn") ** 3,
         "mean": np.full(len(later), fuel.mean()),
+        "networks_alone": curves.with_linear_share(0).predict(later),
+        "linear_alone": curves.with_linear_share(1).predict(later),
     }
     logged = values(later, "fuel_t_per_day")
     scores = [

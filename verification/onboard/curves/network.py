@@ -3,10 +3,12 @@
 The network is that of Fam, Tay and Konovessis (section 3): one layer of tanh neurons. Here it
 learns the logarithm of fuel, several are averaged, and a cube law has a share in the result. A
 ship held at constant power burns as much on slow days as on fast ones, and from that alone a
-network learns that speed costs little.
+network learns that speed costs little. On some ships a robust linear fit predicts better than the
+networks, so it has a share too, which each log's own later rows decide.
 """
 
 import warnings
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -14,6 +16,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from aisfuel.schemas.settings.onboard import OnboardSettings
+from aisfuel.verification.onboard.scoring import mean_error_percent
 from aisfuel.verification.units import Floats
 
 INPUTS = ("speed_kn", "draught_m", "current_kn", "wind_force_bft", "wind_sector", "wave_height_m")
@@ -23,6 +26,10 @@ ADMIRALTY_EXPONENTS = {"speed_kn": 3.0, "draught_m": 0.66}
 _WEATHER = ("current_kn", "wind_force_bft", "wind_sector", "wave_height_m")
 _MAX_ROWS = 4000  # an even sample of a longer log fits as well, and far sooner
 _ITERATIONS = 200
+# The linear fit's share is judged on these parts of the rows, by models of the rows before each.
+_FOLDS = (0.5, 0.75, 1.0)
+_SHARES = np.linspace(0, 1, 11)
+_FEWEST_FOLD_ROWS = 10
 _MOST_SLIPS = 0.25  # with more, it is the robust fit that is wrong
 
 
@@ -61,6 +68,10 @@ class FuelCurves(PlainData):
     networks: list[Network]
     cube_law_share: float
     cube_law_terms: list[float]
+    linear_share: float = 0.0
+    """Weight of the linear fit against the other two. An older release stored none."""
+    linear_terms: list[float] = []
+    """ln(t/day): a constant, then a slope for each standardised input."""
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -79,10 +90,17 @@ class FuelCurves(PlainData):
         standard = _standardised(held, self.inputs)
         learned = np.mean([network.log_fuel(standard) for network in self.networks], axis=0)
         law = _admiralty(held) + _weather_terms(held) @ np.array(self.cube_law_terms)
-        fuel: Floats = np.exp(learned + self.cube_law_share * (law - learned))
+        learned += self.cube_law_share * (law - learned)
+        if self.linear_share:
+            linear = self.linear_terms[0] + standard @ np.array(self.linear_terms[1:])
+            learned += self.linear_share * (linear - learned)
+        fuel: Floats = np.exp(learned)
         for name in (name for name in ADMIRALTY_EXPONENTS if name in self.inputs):
             fuel *= (given[name] / held[name]).to_numpy() ** ADMIRALTY_EXPONENTS[name]
         return fuel
+
+    def with_linear_share(self, share: float) -> Self:
+        return self.model_copy(update={"linear_share": share})
 
     def outside(self, rows: pd.DataFrame) -> pd.DataFrame:
         """For each input, the rows in which it lies outside the data that were learned from."""
@@ -94,20 +112,40 @@ class FuelCurves(PlainData):
 
 def slips(rows: pd.DataFrame, settings: OnboardSettings) -> pd.Series:
     """The rows whose fuel is so far from a robust fit to the others that it must be a mistake."""
-    from sklearn.linear_model import HuberRegressor
-
     inputs = _describe(rows)
     standard = _standardised(_filled(rows, inputs), inputs)
     log_fuel = np.log(rows["fuel_t_per_day"].to_numpy())
-    with warnings.catch_warnings(action="ignore"):  # it need not converge to the last digit
-        fitted = HuberRegressor(alpha=1.0).fit(standard, log_fuel).predict(standard)
-    far = np.abs(log_fuel - fitted) > np.log(settings.outlier_factor)
+    constant, *slopes = _linear_terms(standard, log_fuel)
+    far = np.abs(log_fuel - constant - standard @ slopes) > np.log(settings.outlier_factor)
     return pd.Series(far & (far.mean() <= _MOST_SLIPS), rows.index)
 
 
 def fit(rows: pd.DataFrame, settings: OnboardSettings) -> FuelCurves:
     """Learn `fuel_t_per_day` from those of INPUTS that `rows` has. The result is repeatable."""
     rows = rows[~slips(rows, settings)]
+    return _fit_each(rows, settings).with_linear_share(_linear_share(rows, settings))
+
+
+def _linear_share(rows: pd.DataFrame, settings: OnboardSettings) -> float:
+    """Halfway between an even share and the one with the least error on the log's later rows.
+
+    Those rows are few, and the best share on them is often not the best on the rows that follow.
+    """
+    edges = [int(fold * len(rows)) for fold in _FOLDS]
+    if edges[0] < _FEWEST_FOLD_ROWS:
+        return 0.5
+    errors, quick = np.zeros(len(_SHARES)), settings.model_copy(update={"networks": 1})
+    for first, end in pairwise(edges):
+        model, later = _fit_each(rows.iloc[:first], quick), rows.iloc[first:end]
+        logged = later["fuel_t_per_day"].to_numpy()
+        errors += [
+            mean_error_percent(model.with_linear_share(share).predict(later), logged)
+            for share in _SHARES
+        ]
+    return round(float(_SHARES[errors.argmin()] + 0.5) / 2, 2)
+
+
+def _fit_each(rows: pd.DataFrame, settings: OnboardSettings) -> FuelCurves:
     inputs = _describe(rows)
     rows = rows.iloc[:: -(-len(rows) // _MAX_ROWS)]
     given = _filled(rows, inputs)
@@ -119,7 +157,17 @@ def fit(rows: pd.DataFrame, settings: OnboardSettings) -> FuelCurves:
         networks=[_train(standard, log_fuel, seed, settings) for seed in range(settings.networks)],
         cube_law_share=settings.cube_law_share,
         cube_law_terms=terms.tolist(),
+        linear_terms=_linear_terms(standard, log_fuel),
     )
+
+
+def _linear_terms(standard: Floats, log_fuel: Floats) -> list[float]:
+    """Huber's regression, which gives little weight to the rows far from it."""
+    from sklearn.linear_model import HuberRegressor
+
+    with warnings.catch_warnings(action="ignore"):  # it need not converge to the last digit
+        fitted = HuberRegressor(alpha=1.0).fit(standard, log_fuel)
+    return [float(fitted.intercept_), *fitted.coef_.tolist()]
 
 
 def _train(standard: Floats, log_fuel: Floats, seed: int, settings: OnboardSettings) -> Network:

@@ -1,5 +1,6 @@
 """The page of `aisfuel curves`."""
 
+from collections.abc import Mapping
 from typing import Final
 
 import numpy as np
@@ -20,6 +21,7 @@ from aisfuel.verification.report.render.blocks import (
 from aisfuel.verification.report.render.words import BLANK, count, day, figure, percent
 
 _MODELS = {"network": "Learned curves", "cube_law": "Fitted cube law", "mean": "Plain mean"}
+_MODELS |= {"networks_alone": "Its networks alone", "linear_alone": "Its linear fit alone"}
 _COLOURS: Final = ("blue", "orange", "green", "red", "sky", "grey")
 _SECTORS = ("tail", "beam", "head")
 _INPUTS = {
@@ -46,7 +48,8 @@ def headline(curves: Curves) -> Banner:
     return Banner("The model beats a fitted cube law and the plain mean", text, "green")
 
 
-def curves_page(curves: Curves) -> Document:
+def curves_page(curves: Curves, voyages: Mapping[str, pd.DataFrame]) -> Document:
+    """`voyages` has the tables of `by_voyage`, or none."""
     steady, model = curves.steady, curves.model
     speed = model.curves.inputs["speed_kn"]
     kind = "over ground" if model.speed == "sog_kn" else "through water"
@@ -65,6 +68,8 @@ def curves_page(curves: Curves) -> Document:
         "Score on later voyages": _scores(curves),
         "The model": _model(curves),
     }
+    if voyages and len(voyages["voyage_profiles"]):
+        sections["By voyage"] = _voyages(steady, f"Speed {kind} (kn)", **voyages)
     opening = headline(curves), facts
     return document("Fuel-speed curves", curves.log, model.source, opening, sections)
 
@@ -122,6 +127,44 @@ def _curves(curves: Curves, speed_label: str) -> list[Block]:
     return [*blocks, Chart(caption, _FUEL, "% of rows per t/day", lines, height_px=200)]
 
 
+def _voyages(
+    steady: pd.DataFrame,
+    speed_label: str,
+    voyage_profiles: pd.DataFrame,
+    voyage_curves: pd.DataFrame,
+) -> list[Block]:
+    first_time = steady.groupby("voyage")["time"].min()
+    rows = [
+        [
+            str(p["voyage"]),
+            day(first_time[p["voyage"]]),
+            str(p["profile"]),
+            figure(p["rows"]),
+            f"{p['lowest_t_per_day']:.1f} to {p['highest_t_per_day']:.1f}",
+            *(figure(p[name], 1) for name in ("speed_kn", "draught_m", "wind_force_bft")),
+            figure(p["exponent"], 2),
+            "Its own" if p["own_model"] else "The log's, scaled",
+        ]
+        for p in voyage_profiles.to_dict("records")
+    ]
+    # A blank point after each curve keeps the line from joining it to the next.
+    lines = [
+        np.vstack([points[["speed_kn", "fuel_t_per_day"]], [np.nan, np.nan]])
+        for _, points in voyage_curves.groupby(["voyage", "profile"])
+    ]
+    speed_kn, fuel = np.vstack(lines).T
+    series = [
+        Series("Logged", *_speed_and_fuel(thinned(steady)), "dots", "grey"),
+        Series("A voyage's profile", speed_kn, fuel, "line", "blue"),
+    ]
+    head = ["Voyage", "From", "Profile", "Rows", "Fuel (t/day)", "Speed (kn)", "Draught (m)"]
+    head += ("Wind (Bft)", "Exponent", "Model")
+    return [
+        Chart("Each voyage's curves; these are not scored", speed_label, _FUEL, series),
+        Table("Each voyage's profiles, in their median conditions", head, "lnrrrrrrrl", rows),
+    ]
+
+
 def _scores(curves: Curves) -> list[Block]:
     later = curves.steady.dropna(subset="held_out_t_per_day")
     shown = thinned(later, 600)
@@ -159,7 +202,9 @@ def _model(curves: Curves) -> list[Block]:
         Text(
             f"The mean of {count(len(model.networks), 'network')} with one layer of "
             f"{len(model.networks[0].hidden_biases)} tanh neurons (Fam, Tay and Konovessis), in "
-            f"which a cube law has a share of {model.cube_law_share:.0%}. The curves and the "
+            f"which a cube law has a share of {model.cube_law_share:.0%}. It is combined with a "
+            f"robust linear fit, whose share of {model.linear_share:.0%} was chosen on this log's "
+            "own later rows. The curves and the "
             "stored model are fitted on all the rows. Outside the ranges below, a prediction is "
             "marked as extrapolated: speed and draught carry on by the Admiralty formula, and the "
             "other inputs are held at the edge."

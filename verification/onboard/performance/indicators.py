@@ -70,14 +70,18 @@ def indicators(
         ends = [*earlier[1:], docked]
         years = [(day, min(day + long, stop)) for day, stop in zip(earlier, ends, strict=True)]
         rows = [row("dry_docking", docked, years, (docked, docked + long))]
+    cleanings = dict.fromkeys(sorted(maintenance), "")
+    if docked > first and not rows[0].get("reference_days"):
+        # With no earlier docking to compare it with, a docking is judged as a cleaning is.
+        cleanings[docked] = "The gain from the docking."
     latest = (max(end - short, docked + short), end)
     rows += [
         row("in_service", docked, [(docked, docked + long)], (docked + long, end), stand_in),
         row("maintenance_trigger", docked, [(docked, docked + short)], latest, stand_in),
     ]
     rows += [
-        row("maintenance_effect", day, [(day - short, day)], (day, day + short))
-        for day in sorted(set(maintenance))
+        row("maintenance_effect", day, [(day - short, day)], (day, day + short), note)
+        for day, note in cleanings.items()
     ] or [{"indicator": "maintenance_effect", "note": "Needs the date of one (--maintenance)."}]
     return conform(pd.DataFrame(rows), INDICATORS)
 

@@ -26,6 +26,19 @@ class Method(NamedTuple):
     """Ten-minute means, or reports: `time_s`, `voyage`, `records`, `loading`, `loss_percent`, and
     `speed_kn` and `power_kw` as the method corrects them."""
     reference: Reference
+    records: pd.DataFrame | None = None
+    """MISO's RECORD_LOSSES."""
+
+
+def miso_losses(speeds: pd.DataFrame) -> pd.DataFrame:
+    """From `expected_kn`, `measured_kn`, the corrected `speed_kn` and each input's knots."""
+    expected_kn = speeds["expected_kn"]
+    parts_kn = {name: speeds[name] for name in INPUTS if name in speeds}
+    parts_kn["total"] = expected_kn - speeds["measured_kn"]
+    parts_kn["rest"] = expected_kn - speeds["speed_kn"]
+    columns = {f"{name}_loss_percent": 100 * kn / expected_kn for name, kn in parts_kn.items()}
+    columns |= {"expected_speed_kn": expected_kn, "measured_speed_kn": speeds["measured_kn"]}
+    return pd.DataFrame(columns, copy=False)
 
 
 def daily_losses(methods: Mapping[str, Method]) -> pd.DataFrame:
@@ -78,7 +91,7 @@ def shift_kn(reference: Reference, speed_kn: Floats, power_kw: Floats, loading: 
 
 
 def _shifted_curves(methods: Mapping[str, Method]) -> Iterator[dict[str, Any]]:
-    for name, (points, reference) in methods.items():
+    for name, (points, reference, _) in methods.items():
         for voyage, part in points.groupby("voyage"):
             if len(part) < FEWEST_POINTS:
                 continue
@@ -102,20 +115,7 @@ def _losses(methods: Mapping[str, Method], by: str) -> pd.DataFrame:
         tables.append(means[["records", "loss_percent"]].add_prefix("iso_"))
     if "miso" in methods:
         means = _means(methods["miso"].points, by)
-        expected_kn = means["expected_kn"]
-        parts_kn = {name: means[name] for name in INPUTS if name in means}
-        parts_kn["total"] = expected_kn - means["measured_kn"]
-        parts_kn["rest"] = expected_kn - means["speed_kn"]
-        tables.append(
-            pd.DataFrame(
-                {f"{name}_loss_percent": 100 * kn / expected_kn for name, kn in parts_kn.items()}
-                | {
-                    "miso_records": means["records"],
-                    "expected_speed_kn": expected_kn,
-                    "measured_speed_kn": means["measured_kn"],
-                }
-            )
-        )
+        tables.append(miso_losses(means).assign(miso_records=means["records"]))
     return pd.concat(tables, axis="columns").sort_index()
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aisfuel.schemas.onboard import RESPONSES
+from aisfuel.schemas.onboard import RECORD_LOSSES, RESPONSES
 from aisfuel.schemas.settings.onboard import OnboardSettings
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.schemas.table import empty
@@ -98,10 +98,12 @@ def measure(log: Log, history: History, settings: OnboardSettings) -> Performanc
     events = [
         [pd.Timestamp(day) for day in days] for days in (history.dockings, history.maintenance)
     ]
+    by_record = methods["miso"].records if "miso" in methods else None
     tables = {
         "filters": sieve.table(),
         "daily_losses": daily,
         "voyage_losses": losses.voyage_losses(methods, records.voyages()),
+        "record_losses": empty(RECORD_LOSSES) if by_record is None else by_record,
         "trends": losses.trends(methods, records.cleanings_s),
         "indicators": indicators(daily, events[0], events[1], settings),
         "responses": model.responses if model else empty(RESPONSES),
@@ -185,17 +187,12 @@ class _Records:
         if reference := self._reference(kept, calm_kn, self.power_kw):
             expected_kn = self._expected_kn(reference, kept, self.power_kw)
             loss = iso19030.speed_loss_percent(calm_kn, expected_kn)
-            points = self._points(
-                np.abs(loss) <= self.settings.max_record_loss_percent,
-                speed_kn=calm_kn,
-                power_kw=self.power_kw,
-                loss_percent=loss,
-                expected_kn=expected_kn,
-                measured_kn=self.speed_kn,
-                **parts,
-            )
+            kept = np.abs(loss) <= self.settings.max_record_loss_percent
+            speeds = {"speed_kn": calm_kn, "expected_kn": expected_kn, "measured_kn": self.speed_kn}
+            speeds |= parts
+            points = self._points(kept, power_kw=self.power_kw, loss_percent=loss, **speeds)
             if len(points) >= losses.FEWEST_POINTS:
-                return Method(points, reference)
+                return Method(points, reference, self._record_losses(kept, speeds))
         raise miso.Refused("too few records have a power and draught that the reference curve fits")
 
     def raw(self, reference: Reference) -> Method:
@@ -237,6 +234,13 @@ class _Records:
         expected_kn = np.full(len(kept), np.nan)
         expected_kn[kept] = reference.speed_kn(power_kw[kept], self.loading[kept])
         return expected_kn
+
+    def _record_losses(self, kept: Mask, speeds: Mapping[str, Floats]) -> pd.DataFrame:
+        """In single precision, since a log may have millions of records."""
+        rows = pd.DataFrame({name: kn[kept].astype(np.float32) for name, kn in speeds.items()})
+        table = losses.miso_losses(rows).round(3)
+        table = table.assign(time=self.frame["time"].array[kept], voyage=self.voyage[kept])
+        return table.reindex(columns=list(RECORD_LOSSES.columns))
 
     def _points(
         self, kept: Mask, step_s: float = iso19030.BLOCK_S, /, **columns: Floats

@@ -77,6 +77,10 @@ def summary(performance: Performance) -> list[str]:
         f"to {_percent(t['end_loss_percent'])} on {day(t['end_time'])}"
         for t in tables["trends"].to_dict("records")
     ]
+    lines += [
+        f"{_INDICATORS[i['indicator']]}, {day(i['event_date'])}: {i['indicator_percent']:+.1f}%"
+        for i in tables["indicators"].dropna(subset="indicator_percent").to_dict("records")
+    ]
     whole = tables["responses"][tables["responses"]["voyage"].isna()]
     lines += [
         f"MISO, {r['input']}: gain {_gain(r)}, delay {_delay(r)}" for r in whole.to_dict("records")
@@ -270,7 +274,7 @@ def _speed_power(performance: Performance) -> list[Block]:
     dots, lines = [], []
     for fit in fits[fits["voyage"] == voyage].to_dict("records"):
         name, shift_kn = fit["method"], fit["shift_kn"]
-        points, reference = performance.methods[name]
+        points, reference, _ = performance.methods[name]
         points = thinned(points[points["voyage"] == voyage], 250)
         power_kw = values(points, "power_kw")
         dots.append(

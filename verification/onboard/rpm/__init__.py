@@ -1,0 +1,1 @@
+"""`aisfuel rpm`: speed and fuel from the revolutions in a log."""
