@@ -83,6 +83,13 @@ def test_the_linear_fit_has_a_larger_share_where_it_predicts_well(bend, shares):
     assert shares[0] <= network.fit(rows, SETTINGS.onboard).linear_share <= shares[1]
 
 
+def test_the_curves_have_the_level_of_the_end_of_the_log():
+    speed_kn = np.resize([10.0, 11, 12, 13, 14], 80)
+    fuel = 0.01 * speed_kn**3 * np.repeat([1, 1.1], [55, 25])
+    rows = pd.DataFrame({"speed_kn": speed_kn, "fuel_t_per_day": fuel})
+    assert network.fit(rows, SETTINGS.onboard).predict(rows)[-5:] == pytest.approx(fuel[-5:], 0.02)
+
+
 def test_a_voyages_curve_has_that_voyages_level(tmp_path):
     speed_kn, voyage = (
         np.resize([10.0, 11, 12, 13, 14], 53),

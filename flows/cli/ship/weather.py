@@ -65,9 +65,9 @@ def _sailed_cells(args: Namespace, folder: Path, year: int | None) -> "pd.DataFr
             raise
         print(f"{folder} has not been run yet, so its AIS is read first.", file=sys.stderr)
         with tempfile.TemporaryDirectory() as scratch:
-            places = {"store": Path(scratch, "store"), "out": Path(scratch, "reports")}
-            verify(folder, method="cube", **places, **({"year": year} if year else {}))
-            return sailed_cells(places["store"], year)
+            store = Path(scratch, "store")
+            verify(folder, method="cube", store=store, out=Path(scratch, "reports"), year=year)
+            return sailed_cells(store, year)
     return sailed_cells(store, year)
 
 

@@ -113,10 +113,9 @@ def by_voyage(whole: Curves, settings: OnboardSettings) -> dict[str, pd.DataFram
         profile = np.digitize(fuel, fuel_density(fuel, share).cuts_t_per_day) + 1
         own = len(rows) >= settings.min_training_rows
         model = network.fit(rows, settings) if own else whole.model.curves
-        scale = 1 if own else fuel.sum() / model.predict(rows).sum()
-        found, curves = _profiles(rows.assign(profile=profile), model)
+        found, curves = _profiles(rows.assign(profile=profile), model.levelled_to(rows))
         profiles.append(found.assign(voyage=voyage, own_model=own))
-        points.append(curves.assign(voyage=voyage, fuel_t_per_day=scale * curves["fuel_t_per_day"]))
+        points.append(curves.assign(voyage=voyage))
     if short := whole.steady["voyage"].nunique() - len(profiles):
         whole.log.notes.append(
             f"Voyages with under {_FEWEST_VOYAGE_ROWS} steady rows, and so no curve: {short:,}."
@@ -210,12 +209,13 @@ def _score(
     curves = network.fit(earlier, settings)
     sound = earlier[~network.slips(earlier, settings)]
     fuel, cubed = values(sound, "fuel_t_per_day"), values(sound, "speed_kn") ** 3
+    as_fitted = curves.model_copy(update={"latest_level": 1.0})
     predicted = {
         "network": curves.predict(later),
         "cube_law": fuel @ cubed / (cubed @ cubed) * values(later, "speed_kn") ** 3,
         "mean": np.full(len(later), fuel.mean()),
-        "networks_alone": curves.with_linear_share(0).predict(later),
-        "linear_alone": curves.with_linear_share(1).predict(later),
+        "networks_alone": as_fitted.with_linear_share(0).predict(later),
+        "linear_alone": as_fitted.with_linear_share(1).predict(later),
     }
     logged = values(later, "fuel_t_per_day")
     scores = [

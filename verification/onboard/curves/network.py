@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, PositiveFloat, model_validator
 
 from aisfuel.schemas.settings.onboard import OnboardSettings
 from aisfuel.verification.onboard.scoring import mean_error_percent
@@ -72,6 +72,8 @@ class FuelCurves(PlainData):
     """Weight of the linear fit against the other two. An older release stored none."""
     linear_terms: list[float] = []
     """ln(t/day): a constant, then a slope for each standardised input."""
+    latest_level: PositiveFloat = 1.0
+    """Logged over fitted fuel in the last quarter of the log, since the hull's state drifts."""
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -94,13 +96,18 @@ class FuelCurves(PlainData):
         if self.linear_share:
             linear = self.linear_terms[0] + standard @ np.array(self.linear_terms[1:])
             learned += self.linear_share * (linear - learned)
-        fuel: Floats = np.exp(learned)
+        fuel: Floats = self.latest_level * np.exp(learned)
         for name in (name for name in ADMIRALTY_EXPONENTS if name in self.inputs):
             fuel *= (given[name] / held[name]).to_numpy() ** ADMIRALTY_EXPONENTS[name]
         return fuel
 
     def with_linear_share(self, share: float) -> Self:
         return self.model_copy(update={"linear_share": share})
+
+    def levelled_to(self, rows: pd.DataFrame) -> Self:
+        """Scaled so that as many of these rows lie above it as below."""
+        factor = float(np.median(rows["fuel_t_per_day"] / self.predict(rows)))
+        return self.model_copy(update={"latest_level": factor * self.latest_level})
 
     def outside(self, rows: pd.DataFrame) -> pd.DataFrame:
         """For each input, the rows in which it lies outside the data that were learned from."""
@@ -123,7 +130,8 @@ def slips(rows: pd.DataFrame, settings: OnboardSettings) -> pd.Series:
 def fit(rows: pd.DataFrame, settings: OnboardSettings) -> FuelCurves:
     """Learn `fuel_t_per_day` from those of INPUTS that `rows` has. The result is repeatable."""
     rows = rows[~slips(rows, settings)]
-    return _fit_each(rows, settings).with_linear_share(_linear_share(rows, settings))
+    model = _fit_each(rows, settings).with_linear_share(_linear_share(rows, settings))
+    return model.levelled_to(rows.iloc[-len(rows) // 4 :])
 
 
 def _linear_share(rows: pd.DataFrame, settings: OnboardSettings) -> float:
