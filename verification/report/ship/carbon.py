@@ -14,9 +14,14 @@ _DETAILS = (
     *STATED_CF,
     *CII_CLAIMS,
 )
+_PER_CAPACITY = ("uncorrected_cii", "stated_required_cii", "eepi")
 _LABELS = {
     "not_underway_distance_nm": "Distance not under way",
     "other_fuel": "Other fuel",
+    "cii_metric": "Metric of the CII, as stated",
+    "innovative_technology": "Category of innovative technology",
+    "excluded_reason": "Why they are left out",
+    "electrical_kwh": "Energy for reefers, cargo cooling or electric pumps",
 }
 
 
@@ -75,25 +80,31 @@ def details_section(ship: ShipYear) -> Section:
         if rows := _fuel_not_underway(report):
             head = ["Fuel", *(f"{spelt(name)}, t" for name in CONSUMERS.values()), "All, t"]
             blocks.append(Table(f"Fuel burnt while not under way{when}", head, "lrrrrr", rows))
-        if rows := [_detail(name, report[name]) for name in _DETAILS if report[name] is not None]:
+        given = [name for name in _DETAILS if report[name] is not None]
+        if rows := [_detail(name, report[name], ship.verdict["cii_unit"]) for name in given]:
             blocks.append(Table(f"Other fields, as reported{when}", [], "lr", rows))
     return Section("The report's further fields", blocks)
 
 
 def _fuel_not_underway(report: Row) -> list[list[str]]:
-    prefixes = [*(f"not_underway_{consumer}" for consumer in CONSUMERS), "not_underway"]
-    rows = [
-        [spelt(fuel.name), *(figure(report[f"{prefix}_{key}_t"], 1) for prefix in prefixes)]
-        for key, fuel in FUELS.items()
-    ]
-    return [cells for cells in rows if set(cells[1:]) != {BLANK}]
+    """A fuel's total is the sum of its parts where the report states none."""
+    rows = []
+    for key, fuel in FUELS.items():
+        parts_t = [report[f"not_underway_{consumer}_{key}_t"] for consumer in CONSUMERS]
+        total_t = report[f"not_underway_{key}_t"]
+        if total_t is None and any(part_t is not None for part_t in parts_t):
+            total_t = sum(filter(None, parts_t))
+        if total_t is not None:
+            rows.append([spelt(fuel.name), *(figure(mass_t, 1) for mass_t in (*parts_t, total_t))])
+    return rows
 
 
-def _detail(name: str, value: object) -> list[str]:
+def _detail(name: str, value: object, cii_unit: str | None) -> list[str]:
     column = REPORTED.columns[name]
     label = _LABELS.get(name, str(column.description))
     if isinstance(value, bool):
         return [label, "Yes" if value else "No"]
     if isinstance(value, float):
-        return [label, figure(value, 3 if abs(value) < 100 else 0, column.metadata["unit"])]
+        unit = cii_unit if cii_unit and name in _PER_CAPACITY else column.metadata["unit"]
+        return [label, figure(value, 3 if abs(value) < 100 else 0, unit)]
     return [label, str(value)]
