@@ -22,9 +22,10 @@ VIEWS = {
 FILES = {
     "Read by `curves` and `performance`": "onboard.ONBOARD_LOG onboard.REFERENCE_CURVES",
     "Written by `curves`": "onboard.STEADY onboard.SCORES onboard.PROFILES onboard.CURVES "
-    "onboard.PREDICTIONS",
+    "onboard.VOYAGE_PROFILES onboard.VOYAGE_CURVES onboard.PREDICTIONS",
+    "Written by `rpm`": "onboard.FROM_RPM onboard.RPM_SCORES",
     "Written by `performance`": "onboard.FILTERS onboard.DAILY_LOSSES onboard.VOYAGE_LOSSES "
-    "onboard.TRENDS onboard.INDICATORS onboard.RESPONSES onboard.SPEED_POWER",
+    "onboard.RECORD_LOSSES onboard.TRENDS onboard.INDICATORS onboard.RESPONSES onboard.SPEED_POWER",
 }
 NOTICE = "<!-- Made by `make docs` from `schemas/`. Edit the schemas, not this page. -->"
 
