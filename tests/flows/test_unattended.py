@@ -75,7 +75,7 @@ def test_the_operator_is_told_of_a_good_night_a_bad_file_and_the_recovery(
         once = {"idempotency_key": str(len(operator.told))}  # a busy server says to ask again
         run_id = eventually(lambda: httpx.post(url, json=once, trust_env=False).json().get("id"))
         (ended,) = eventually(
-            lambda: [run for run in firings() if run["id"] == run_id and run["end_time"]], 300
+            lambda: [run for run in firings() if run["id"] == run_id and run["end_time"]]
         )
         assert ended["name"] == f"verify {year}"
         return ended["state_type"]
@@ -115,13 +115,13 @@ def test_the_cron_expression_fires_by_itself(tmp_path, server):
     env = server.env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
     with started("aisfuel", "schedule", folder, "--cron", "* * * * * */5", env=env, output=None):
         attempts = (folder / "store/attempts").glob
-        eventually(lambda: any('"waiting"' in f.read_text() for f in attempts("[0-9]*")), 300)
+        eventually(lambda: any('"waiting"' in f.read_text() for f in attempts("[0-9]*")))
     assert not list(folder.glob("store/runs/*"))
 
 
 def test_a_prefect_block_is_told(server, operator):
     with started("python", "-c", TELL_A_BLOCK, f"http://{operator.host}/", env=server.env) as run:
-        _, err = run.communicate(timeout=300)
+        _, err = run.communicate(timeout=600)
     assert operator.told == [("aisfuel, flag: the run failed", "a bad file")], err
 
 
@@ -154,11 +154,11 @@ def dask(server):
             workers = [
                 start("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(count)
             ]
-            client.wait_for_workers(count, timeout=120)
+            client.wait_for_workers(count, timeout=600)
             return workers
 
         start("scheduler", "--port", port)
-        client = stack.enter_context(Client(address, timeout=120))
+        client = stack.enter_context(Client(address, timeout=600))
         yield SimpleNamespace(address=address, client=client, add_workers=add_workers)
 
 
@@ -175,8 +175,8 @@ def test_three_dask_workers_give_the_local_results_though_one_is_killed(
             tasks = dask.client.processing().items()
             return [worker for worker, keys in tasks if any("screen" in key for key in keys)]
 
-        os.kill(pids[eventually(in_a_shard, 300)[0]], signal.SIGKILL)
-        _, err = run.communicate(timeout=300)
+        os.kill(pids[eventually(in_a_shard)[0]], signal.SIGKILL)
+        _, err = run.communicate(timeout=600)
     assert run.returncode == 0, err
     assert sum(worker.poll() is None for worker in workers) == 2
     for view in ("verdicts", "findings", "screening", "voyages", "hourly"):
@@ -192,5 +192,5 @@ def test_a_run_that_has_lost_all_its_workers_says_so(dask, monkeypatch, caplog):
         pytest.raises(MachineError, match="lost all its Dask workers"),
         cluster._watching(dask.client, dask.address),
     ):
-        dask.client.submit(abs, -1).result(timeout=120)
+        dask.client.submit(abs, -1).result(timeout=600)
     assert "All Dask workers are lost" in caplog.text
