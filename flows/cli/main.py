@@ -47,6 +47,8 @@ PACKAGES = {
         "route": "find the least-fuel route between two places",
         "performance": "measure speed loss in an onboard log (ISO 19030 and MISO)",
         "curves": "learn fuel-speed curves from an onboard log",
+        "rpm": "work out speed and fuel from the revolutions in an onboard log",
+        "weather": "fetch ERA5 wind and waves for where and when the fleet sailed",
     },
 }
 COMMANDS = {name: summary for group in PACKAGES.values() for name, summary in group.items()}
