@@ -119,7 +119,7 @@ def _settle_propulsion(ship: _Ship, settings: FuelSettings) -> None:
         lacking = ["`main_engine_kw`"] * (not power_kw) + ["speed"] * (not speed_kn)
         ship.note(
             "missing_particulars",
-            f"The register has no usable {' or '.join(lacking)}, so no fuel can be estimated.",
+            f"The register has no usable {' or '.join(lacking)}, so physics gives no fuel.",
         )
     elif size := _size_that_does_not_fit(ship, power_kw, speed_kn):
         ship.note(
