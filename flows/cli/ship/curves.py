@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import date
 from pathlib import Path
 
-from aisfuel.flows.cli.cases.report import imo_number
+from aisfuel.flows.cli.cases.common import imo_number
 from aisfuel.flows.cli.options import settings_beside
 
 

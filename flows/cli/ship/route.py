@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aisfuel.flows.cli.cases.report import imo_number
+from aisfuel.flows.cli.cases.common import imo_number
 from aisfuel.flows.cli.options import add_store_option, settings_beside, store_path
 from aisfuel.flows.cli.output import print_rows
 from aisfuel.verification.errors import InputError
