@@ -128,8 +128,10 @@ def test_rerun_refuses_a_changed_copy_of_an_input(copy, cli):
 
 
 def test_check_finds_a_lost_decision_and_a_lost_run(copy, cli):
-    shutil.rmtree(copy.store / "decisions")
     shutil.rmtree(copy.store / "runs" / copy.current)
+    assert "older results are shown" in cli("query", "FROM verdicts", copy.folder)[2]
+    assert cli("status", copy.folder)[0] == 1
+    shutil.rmtree(copy.store / "decisions")
     status, out, _ = cli("check", copy.folder)
     assert status == 1
     assert "000001.parquet is missing" in out

@@ -65,7 +65,7 @@ def check_store(store: Store) -> Checked:
             derived += inputs_damage(store, run, hasher)
             bulk = (name for name in run.stored_names() if not name.startswith("runs/"))
             derived += missing_files(store, bulk, ())
-    results += vanished_run(store, runs)
+    results += vanished_run(store)
     lost = known_losses(store)
 
     def news(damage: list[Damage]) -> list[Damage]:

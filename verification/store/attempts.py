@@ -80,6 +80,12 @@ def read_attempts(store: Store) -> list[Attempt]:
     return sorted(ended, key=lambda attempt: attempt.time)
 
 
+def last_current_run_id(store: Store) -> str | None:
+    """The run that the latest good attempt stored, or found to be up to date."""
+    attempts = filter(None, map(_read, reversed(_files(store))))
+    return next((attempt.run_id for attempt in attempts if attempt.run_id), None)
+
+
 def _files(store: Store) -> list[Path]:
     return sorted(store.attempts.glob("[0-9]*.json"))
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.faults import DAMAGED
 from aisfuel.verification.store.atomic import rename
-from aisfuel.verification.store.attempts import read_attempts
+from aisfuel.verification.store.attempts import last_current_run_id
 from aisfuel.verification.store.checksums import (
     SUFFIX,
     Damage,
@@ -129,12 +129,12 @@ def known_losses(store: Store) -> set[str]:
     return set()
 
 
-def vanished_run(store: Store, runs: Sequence[Run]) -> list[Damage]:
+def vanished_run(store: Store) -> list[Damage]:
     """With the latest run's whole folder gone, the one before it would pass for current."""
-    stored = [attempt.run_id for attempt in read_attempts(store) if attempt.run_id]
-    explained = {run.run_id for run in runs}
-    explained |= {run_id for each in read_promotions(store) for run_id in each.over}  # and pruned
-    explained |= {name.removeprefix("runs/") for name in known_losses(store)}
-    return [
-        Damage(store.runs / each, "is missing") for each in stored[-1:] if each not in explained
-    ]
+    run_id = last_current_run_id(store)
+    if not run_id or (folder := store.runs / run_id).exists():
+        return []
+    replaced_by_hand = any(run_id in promotion.over for promotion in read_promotions(store))
+    if replaced_by_hand or store.name_of(folder) in known_losses(store):
+        return []
+    return [Damage(folder, "is missing")]

@@ -30,7 +30,12 @@ from aisfuel.verification.store.atomic import write_atomically
 from aisfuel.verification.store.bundles import record_files
 from aisfuel.verification.store.checksums import FOLDER_LIST, Damage
 from aisfuel.verification.store.content import code_key
-from aisfuel.verification.store.damage import damage_message, require_sound_records, results_damage
+from aisfuel.verification.store.damage import (
+    damage_message,
+    require_sound_records,
+    results_damage,
+    vanished_run,
+)
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import (
     Run,
@@ -58,6 +63,9 @@ def open_store(store: Path, run_id: str | None = None) -> Connection:
     runs = recorded_runs(opened)
     if not runs:
         raise InputError(f"{store} holds no finished run. Run `aisfuel run` first.")
+    for lost in vanished_run(opened):
+        message = "The latest run's folder %s, so older results are shown. Run the year again."
+        log.warning(message, lost, extra={"once": True})
     current = _current_views(opened, runs)
     definitions = _definitions(opened, runs, current, current)
     if not _catalog_holds(opened, definitions):

@@ -57,7 +57,7 @@ def main(args: Namespace) -> int:
         if damage := results_damage(store, run):
             print(f"    It is damaged: {describe(damage)}. `aisfuel check` says what to do.")
             healthy = False
-    for lost in vanished_run(store, runs):
+    for lost in vanished_run(store):
         print(f"The latest run's folder {lost}. `aisfuel check` says what to do.")
         healthy = False
     if failures := [each for each in ended[:-1] if each.result == "failed"][-_FAILURES_SHOWN:]:
