@@ -128,10 +128,14 @@ def _no_store(folder: Path, named: Path | None) -> str:
 
 
 def settings_beside(path: Path) -> "Settings":
-    """The settings of the nearest folder that has any: `path`'s, the one above, or this one."""
+    """The settings of the nearest folder that has any.
+
+    That is `path`'s, the one above, the one whose `ais` or `reported` holds it, or this one.
+    """
     from aisfuel.flows.settings import FILE_NAME, load_settings  # a query with --store does without
 
     folder = Path(os.path.normpath(path.absolute()))
     folder = folder if folder.is_dir() else folder.parent
-    nearest = (f for f in (folder, folder.parent) if (f / FILE_NAME).is_file())
+    above = (f.parent for f in folder.parents if f.name in ("ais", "reported", "onboard"))
+    nearest = (f for f in (folder, folder.parent, *above) if (f / FILE_NAME).is_file())
     return load_settings(next(nearest, Path.cwd()))
