@@ -4,6 +4,7 @@ import asyncio
 import inspect
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,12 +15,11 @@ from aisfuel.verification.cases.changes import verdict_changes
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.faults import message_of
 from aisfuel.verification.pipeline.safeguards import NothingToVerify
+from aisfuel.verification.report.summary import read_results
 from aisfuel.verification.store.attempts import read_attempts
 from aisfuel.verification.store.damage import own_damage
 from aisfuel.verification.store.layout import Store
-from aisfuel.verification.store.query import missing_ais
 from aisfuel.verification.store.runs import Run, current_runs, recorded_runs
-from aisfuel.verification.store.views import open_store
 
 log = logging.getLogger(__name__)
 
@@ -85,14 +85,13 @@ def _send_news(
 
 def _news(store: Store, before: Run | None, after: Run) -> tuple[list[str], list[str]]:
     """The headings and the lines of a message. Without a heading, none is due."""
-    with open_store(store.root, after.run_id) as con:
-        counts = con.sql("SELECT count(*), verdict FROM verdicts GROUP BY ALL ORDER BY min(rank)")
-        tally = ", ".join(f"{ships} {verdict}" for ships, verdict in counts.fetchall())
+    ships, missing, _ = read_results(store.root, after.run_id)
+    counts = Counter(ship["verdict"] for ship in ships)
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
     lines = [f"Run {after.run_id}, {after.year}: {tally}."]
-    missing = missing_ais(store.root, after.run_id)
     if before is None or own_damage(store, before):
         return [f"results for {after.year}"], [*lines, *missing]
-    known = missing_ais(store.root, before.run_id)
+    known = read_results(store.root, before.run_id).missing_ais if missing else []
     missing = [message for message in missing if message not in known]
     changed = verdict_changes(store, before, after)
     headings = [f"verdicts changed for {after.year} ({len(changed)})"] * bool(changed)

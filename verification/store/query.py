@@ -4,12 +4,11 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import duckdb
 
 from aisfuel.verification.errors import InputError
-from aisfuel.verification.sql import Connection, literal, script
+from aisfuel.verification.sql import Connection, literal
 from aisfuel.verification.store.views import open_store
 
 _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.MULTI)  # a PIVOT is a MULTI
@@ -41,19 +40,3 @@ def _copies(sql: str) -> bool:
         kind == duckdb.token_type.keyword and text[start : start + 4].lower() == b"copy"
         for start, kind in duckdb.tokenize(sql)
     )
-
-
-def ranked_verdicts(store: Path, run_id: str) -> tuple[list[dict[str, Any]], list[str]]:
-    """A run's verdicts in the order to work in, and its data problems."""
-    with open_store(store, run_id) as con:
-        verdicts = con.sql(script(__file__, "ranked")).to_arrow_table().to_pylist()
-        return verdicts, [text for (text,) in con.sql("SELECT message FROM problems").fetchall()]
-
-
-def missing_ais(store: Path, run_id: str) -> list[str]:
-    """Those of a run's problems that say that AIS is missing."""
-    from aisfuel.schemas.findings import MISSING_AIS_CODES  # the schemas are slow to import
-
-    with open_store(store, run_id) as con:
-        messages = con.sql(f"SELECT message FROM problems WHERE code IN {MISSING_AIS_CODES}")
-        return [message for (message,) in messages.fetchall()]
