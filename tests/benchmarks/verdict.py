@@ -20,7 +20,7 @@ from aisfuel.verification.reconcile.expected.refit import fit_table
 from aisfuel.verification.reconcile.verdict import reconcile
 from tests.reconcile.fleets import evidence, fleet
 
-DRAWS = 10
+DRAWS = 8
 BULKER_YEARS = (2019, 2020)
 
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from aisfuel.verification.reconcile.expected import calibration
-from tests.reconcile.fleets import IMO, TYPE_BIAS, Outcome, fleet
+from tests.reconcile.fleets import IMO, TYPE_BIAS, Outcome, activity, fleet, report, ship
 
 EXPECTED = ["expected_low_t", "expected_fuel_t", "expected_high_t"]
 
@@ -37,8 +37,8 @@ def biased(count, seed=0, scatter=0.07, **options):
     tables, rng = fleet(count, seed, **options), np.random.default_rng(seed)
     rows = Outcome("auto", **tables | {"reported": []}).verdicts.sort_index()
     true_t = rows.baseline_fuel_t * rows.ship_type.map(TYPE_BIAS)
-    for report, fuel_t in zip(tables["reported"], true_t, strict=True):
-        report["hfo_t"] = fuel_t * rng.lognormal(0, scatter)
+    for filed, fuel_t in zip(tables["reported"], true_t, strict=True):
+        filed["hfo_t"] = fuel_t * rng.lognormal(0, scatter)
     return tables
 
 
@@ -48,8 +48,8 @@ def bias_found(rows):
 
 def test_a_few_dozen_mixed_ships_are_calibrated_by_type():
     tables = biased(48)
-    for report in tables["reported"][:3]:
-        report["hfo_t"] *= 0.6
+    for filed in tables["reported"][:3]:
+        filed["hfo_t"] *= 0.6
     rows = Outcome("auto", **tables).verdicts
     cheats = rows.index < IMO + 3
     assert set(rows[cheats].verdict) == {"review"}
@@ -71,11 +71,23 @@ def test_each_peer_moves_the_estimate_a_little_and_there_is_no_cliff():
     assert (rows.detectable_percent >= 5).all()
 
 
+@pytest.mark.parametrize("shares", [[0.4], [0.7], [0.7, 0.7]])
+def test_a_sister_or_two_who_understate_do_not_accuse_an_honest_ship(shares):
+    imos = range(IMO, IMO + 1 + len(shares))
+    outcome = Outcome(
+        "auto",
+        ships=[ship(imo) for imo in imos],
+        activity=[activity(imo) for imo in imos],
+        reported=[report(imo, hfo_t=5200 * s) for imo, s in zip(imos, [1, *shares], strict=True)],
+    )
+    assert outcome.row.verdict == "consistent"
+
+
 def test_a_bias_that_all_share_shows_as_the_fleets_offset():
     tables = fleet(30, types=["bulk_carrier"])
     physics_t = Outcome("auto", **tables).verdicts.sort_index().physics_fuel_t
-    for report, fuel_t in zip(tables["reported"], physics_t, strict=True):
-        report["hfo_t"] = 0.85 * fuel_t
+    for filed, fuel_t in zip(tables["reported"], physics_t, strict=True):
+        filed["hfo_t"] = 0.85 * fuel_t
     row = Outcome("auto", **tables).row
     assert (row.fleet_offset, row.peer_factor) == (approx(-0.15), approx(0.85, abs=0.03))
 
@@ -93,7 +105,7 @@ def test_a_ship_alone_of_its_type_keeps_the_reference_fleets_range():
     tables["ships"][0]["ship_type"] = "chemical_tanker"
     among, alone = Outcome("auto", **tables), Outcome("auto", **{n: tables[n][:1] for n in tables})
     assert among.row.expected_basis == "reference_fleet"
-    assert among.row.detectable_percent == approx(alone.row.detectable_percent)
+    assert among.row.detectable_percent >= alone.row.detectable_percent - 1e-9
 
 
 @pytest.mark.parametrize("source", ["earlier_ship_years", "peer_years"])
@@ -136,12 +148,12 @@ def test_an_absurd_power_does_not_accuse_the_ship():
 
 def test_the_weather_estimate_improves_the_expectation():
     tables = fleet(60, scatter=0.02)
-    for number, (seen, report) in enumerate(
+    for number, (seen, filed) in enumerate(
         zip(tables["activity"], tables["reported"], strict=True)
     ):
         rough = 1 + 0.2 * np.sin(7 * number)
         seen |= {"iso_fuel_t": seen["cube_fuel_t"] * rough, "iso_weather_hours": seen["sea_hours"]}
-        report["hfo_t"] *= rough
+        filed["hfo_t"] *= rough
     rows = Outcome("auto", **tables).verdicts
     assert (rows.expected_fuel_t / rows.reported_fuel_t - 1).abs().mean() < 0.04  # 0.13 without
 

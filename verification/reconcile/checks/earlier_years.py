@@ -46,7 +46,9 @@ def check_history(case: Case, history: Expectation, years: Sequence[Row]) -> Ite
             f"The register has a refit, so the reports for {', '.join(dict.fromkeys(left_out))} "
             "are not held against this one."
         )
-        yield case.finding("history_before_refit", "note", message)
+        yield case.finding(
+            "history_before_refit", "note", message, "The yard's record of the refit."
+        )
 
 
 def check_trend(case: Case, now: Row, years: Sequence[Row]) -> Iterator[Finding]:

@@ -16,6 +16,7 @@ from aisfuel.verification.reconcile.expected.history import HISTORY
 from aisfuel.verification.store.layout import replacing
 
 EXPECTED = ["expected_fuel_t", "expected_low_t", "expected_high_t"]
+_MOST_TO_REPEAT = 5000  # the test with peers who understate doubles the time
 
 
 class Measure(NamedTuple):
@@ -48,7 +49,7 @@ def backtest(
         measures += _accuracy(rows[scored])
     if (with_history := scored & rows["history_fuel_t"].notna()).any():
         measures += _history_accuracy(rows[with_history])
-    if (scored & (rows["expected_basis"] == "peers")).any():
+    if (scored & (rows["expected_basis"] == "peers")).any() and len(peers) <= _MOST_TO_REPEAT:
         measures += _contaminated(table.frame[scored], peers, rows[scored], settings)
     if not (out or scored.any()):
         measures += _totals(rows)

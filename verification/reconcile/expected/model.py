@@ -35,6 +35,11 @@ _TRADE, _TRADE_REACH = 0.45, 10.0
 _OWN = 0.7
 _OUTLIER_Z = 2.5
 _MAD_TO_SD = 1 / NormalDist().inv_cdf(0.75)
+# The prior scatter as that many residuals, so that one far-out peer cannot pass as usual.
+_PRIOR_RESIDUALS = [
+    NormalDist(0, _SCATTER**0.5).inv_cdf(0.5 + (ship + 0.5) / _PRIOR_SHIPS / 2)
+    for ship in range(_PRIOR_SHIPS)
+]
 
 _EFFECTS = np.array([feature.effect for feature in FEATURES.values()])
 _DESIGN = [feature.design for feature in FEATURES.values()]
@@ -102,8 +107,10 @@ class Fleet:
         # The baseline's range was measured on thousands of ships, and gives way only gradually.
         by_baseline = normal_reach(probability) * self.sd[targets]
         count = self.count_by_type(peers)[self.types[targets]]
-        half_width = (count * by_peers + _PRIOR_SHIPS * by_baseline) / (count + _PRIOR_SHIPS)
-        return Prediction(cross @ alpha, half_width)
+        prior_share = _PRIOR_SHIPS / (count + _PRIOR_SHIPS)
+        half_width = (1 - prior_share) * by_peers + prior_share * by_baseline
+        # A few peers may all be wrong, so the range also widens by part of the move that they make.
+        return Prediction(cross @ alpha, np.hypot(half_width, prior_share * (cross @ alpha)))
 
     def count_by_type(self, rows: Index) -> Index:
         """How many ships of each type `rows` hold."""
@@ -116,7 +123,7 @@ class Fleet:
         count = len(peers)
         residuals = (log_ratio - np.median(log_ratio)) / np.sqrt(spread)
         for step in range(9):
-            sd = _MAD_TO_SD * np.median(np.abs(residuals))
+            sd = _MAD_TO_SD * np.median(np.append(np.abs(residuals), _PRIOR_RESIDUALS))
             scatter = (count * sd**2 + _PRIOR_SHIPS * _SCATTER) / (count + _PRIOR_SHIPS)
             z = residuals / np.sqrt(scatter)
             # Huber's weights find the fit; weights that fall to nothing then finish it.
