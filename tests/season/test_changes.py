@@ -5,7 +5,7 @@ import pytest
 import aisfuel
 from tests.folders import SHIPS, small_folder, write_reports
 
-HONEST, UNDERSTATER, _ = SHIPS
+HONEST, UNDERSTATER, UNREPORTED = SHIPS
 
 
 @pytest.mark.slow
@@ -36,3 +36,14 @@ def test_each_change_is_put_down_to_its_cause(tmp_path, cli):
     (folder / "ais/day-1.csv").write_text("mmsi,time,lat,lon,sog_kn\n")
     _, stale = run()
     assert stale[HONEST].startswith("its AIS (coverage from 100% to 50%")
+
+
+@pytest.mark.slow
+def test_a_ship_that_has_left_the_flag_gets_no_reminder(tmp_path, cli):
+    folder = small_folder(tmp_path)
+    head, *ships = (folder / "ships.csv").read_text().splitlines()
+    ships = [ship + "," + "2023-11-30" * ship.startswith(str(UNREPORTED)) for ship in ships]
+    (folder / "ships.csv").write_text("\n".join([f"{head},flag_to", *ships]) + "\n")
+    aisfuel.verify(folder, method="cube")
+    status, out, _ = cli("report", "--format", "letter", "--folder", folder)
+    assert status == 0 and str(UNDERSTATER) in out and str(UNREPORTED) not in out

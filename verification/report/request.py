@@ -58,7 +58,10 @@ from aisfuel.verification.store.layout import Store
 log = logging.getLogger(__name__)
 
 _UNDECIDED = "(decision IS NULL OR decision_stale)"
-_REPORT_IS_DUE = "imo NOT IN (SELECT imo FROM findings WHERE code = 'outside_dcs')"
+_REPORT_IS_DUE = """imo NOT IN (
+    SELECT imo FROM findings WHERE code = 'outside_dcs'
+    UNION SELECT imo FROM ships WHERE year(flag_from) > year OR year(flag_to) < year
+)"""
 
 # The ships that a format is for when none is named.
 _ELIGIBLE = {

@@ -7,8 +7,6 @@ from aisfuel.flows.cli.cases.common import add_places, imo_number, settings_and_
 from aisfuel.flows.cli.options import store_path
 from aisfuel.verification.errors import InputError
 
-__all__ = ["add_places", "configure", "imo_number", "main", "settings_and_out"]
-
 FORMATS = ("html", "pdf", "json", "letter", "statement", "appendix-ix")
 _FORMATS_OF = {
     "by_company": ("letter",),
