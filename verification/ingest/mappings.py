@@ -91,14 +91,15 @@ def _by_pattern(
 ) -> dict[str, list[SheetGuess]]:
     """The guesses for every table. Those with the same headers share a pattern, if one fits."""
     guesses: Guesses = {}
-    layouts: dict[tuple[str, ...], list[str]] = {}
+    layouts: dict[tuple[object, ...], list[str]] = {}
     for path in paths:
         read = guess_tables if kind == "ais" else partial(guess_sheets, kind)
         for guess in read(path, settings):
             name = _name(path, guess, with_folder=len(paths) > 1)
             guesses[name] = guess
             own = name if guess.constants else name.partition("#")[2]  # such as the file's ship
-            layouts.setdefault((own, *(each.header for each in guess.columns)), []).append(name)
+            headers = sorted((each.header, each.state == "unread") for each in guess.columns)
+            layouts.setdefault((own, *headers), []).append(name)
     shared: dict[str, list[SheetGuess]] = {}
     for names in layouts.values():
         pattern = _pattern(names)

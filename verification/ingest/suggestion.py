@@ -78,7 +78,7 @@ def _ignored(guess: SheetGuess, given: FileSettings) -> Iterator[str]:
     lines = [f"    {_toml(name)}," for name in given.ignore_columns]
     for each in guess.columns:
         if each.state in ("unread", "other") and not given.ignores(each.header):
-            is_safe = each.state == "other" and not guess.missing
+            is_safe = each.state == "other" and bool(each.sample) and not guess.missing
             doubt = "may be needed: map it below, or ignore it" if each.state == "unread" else ""
             line = f"    {'' if is_safe else '# '}{_toml(each.header)},"
             lines.append(_remarked(line, _sample(each), doubt))
@@ -95,7 +95,7 @@ def _columns(guess: SheetGuess, given: FileSettings) -> Iterator[str]:
         headers = [each.header for each in used]
         if column in given.columns and not is_guess:
             headers = given.headers_of(column)
-        line = f"{_key(column)} = {_toml(headers if len(headers) > 1 else headers[0])}"
+        line = f"{_key(column)} = {_headers(headers)}"
         samples = ", ".join(map(_sample, used))
         if is_guess or column in given.columns:
             yield _remarked(line, samples, "a guess" if is_guess else "")
@@ -103,7 +103,10 @@ def _columns(guess: SheetGuess, given: FileSettings) -> Iterator[str]:
             yield _remarked(f"# {line}", samples, "read without a mapping")
     for each in guess.columns:
         if each.state == "unread":
-            yield _remarked(f"# {each.column or 'COLUMN'} = {_toml(each.header)}", _sample(each))
+            same = (h for h in guess.columns if each.column and h.column == each.column)
+            headers = [h.header for h in same if h.state != "unread"] + [each.header]
+            line = f"# {each.column or 'COLUMN'} = {_headers(headers)}"
+            yield _remarked(line, _sample(each), "not read; this line would read it")
     for column in guess.missing:
         yield _remarked(f'# {column.split()[0]} = "HEADER"', "needed, and not found")
 
@@ -125,6 +128,10 @@ def _constants(guess: SheetGuess, given: FileSettings) -> Iterator[str]:
 def _guessed(name: str, value: str) -> str:
     line = f"{_key(name)} = {_toml(value)}"
     return _remarked(line, "a guess") if value else _remarked(f"# {line}", "needed: fill it in")
+
+
+def _headers(names: list[str]) -> str:
+    return _toml(names[0] if len(names) == 1 else names)
 
 
 def _sample(guess: HeaderGuess) -> str:

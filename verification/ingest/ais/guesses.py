@@ -130,9 +130,10 @@ class _Guesser:
         for position in (*name_at, *self._free()):
             header, name = source.headers[position], name_at.get(position, "")
             is_unique = keys[position] and keys.count(keys[position]) == 1 and "*" not in header
+            sample = next(filter(None, source.cells(position)), "")
             guess = HeaderGuess(
                 header if is_unique else f"column {position + 1}",
-                next(filter(None, source.cells(position)), ""),
+                sample if is_unique or not header else f"{header}: {sample}",
                 name,
                 self.units.get(name, ""),
                 "guessed" if name in self.guessed else "read" if name else "other",

@@ -14,17 +14,20 @@ from aisfuel.verification.ingest.ais.rows import Kind
 from aisfuel.verification.ingest.ais.sources import sources
 from aisfuel.verification.ingest.ais.sources.source import Source, Workspace
 from aisfuel.verification.ingest.ais.table import Table
+from aisfuel.verification.ingest.files.flatten import numbers_in_name
 from aisfuel.verification.ingest.files.parts import Part, open_parts
 from aisfuel.verification.ingest.files.sheets import not_a_table
 from aisfuel.verification.ingest.parse.headers import mapping_hint
 
-# What vendors call the files that describe a delivery.
+# What vendors, Spark and Delta Lake call the files that describe a delivery.
 _SIDE_FILE = re.compile(
     r"(?:.*[ _.-])?(?:manifest|meta_?data|schema|(?:check|md5|sha\d*)sums?|index|catalog|info|"
-    r"summary|status|terms|notes?|citation|dictionary|fields|query|request|committed|started)"
-    r"(?:[ _.-].*)?|\d{20}\.json",
+    r"summary|status|terms|notes?|citation|dictionary|fields|query|request|files|file_?list|"
+    r"listing|stats|statistics|config|params|order|receipt|(?<!\.)log)(?:[ _.-].*)?"
+    r"|_.*|\d{20}\.json",
     re.IGNORECASE,
 )
+_NOT_AIS = "If it is not AIS, move it away."
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first", None: ""}
 
 
@@ -120,7 +123,7 @@ class _FileReader:
             except NotAisError as error:
                 doubt = f" Also, {part.encoding_warning}" if part.encoding_warning else ""
                 harmless = (is_side_file and not _has_track(source)) or _is_lone_object(source)
-                self._skip(source.name, InputError(f"{error}{doubt}"), harmless)
+                self._skip(source.name, InputError(f"{error}{doubt} {_NOT_AIS}"), harmless)
             else:
                 folder = self.workspace.scratch / f"table-{len(self.outputs)}"
                 self._read_table(
@@ -167,9 +170,13 @@ class _FileReader:
 
 
 def _has_track(source: Source) -> bool:
-    """True if several rows hold what could be a latitude and a longitude."""
-    degrees = re.compile(r"-?\d{1,3}[.,]\d{3,}")
-    return sum(sum(map(bool, map(degrees.fullmatch, row))) > 1 for row in source.sample) > 2
+    """True if several rows hold what could be a position, or an MMSI."""
+
+    def is_fix(row: list[str]) -> bool:
+        angles = [cell for cell in row if re.fullmatch(r"-?\d{1,3}[.,]\d{2,}", cell)]
+        return len(angles) > 1 or any("mmsi" in numbers_in_name(c, whole=True) for c in row)
+
+    return sum(map(is_fix, source.sample)) > 2
 
 
 def _is_lone_object(source: Source) -> bool:
