@@ -69,10 +69,14 @@ def column_name(cells: Cells, position: int) -> str:
 
 def unread_rows(cells: Cells, weigh: Callable[[list[str]], Weight]) -> Iterator[Unread]:
     """The rows above the header, the comments, and the rows that the reader left out."""
-    left_out = cells.all_rows.drop(index=cells.text.index)
-    ignored = [p for p in range(cells.width) if cells.settings.ignores(cells.sheet.headers[p], p)]
-    rows = zip(left_out.index, left_out.drop(columns=ignored).to_numpy().tolist(), strict=True)
-    for number, texts in (*cells.sheet.above, *cells.comments, *rows):
+    rows = [*cells.sheet.above, *cells.comments]
+    if len(cells.text) < len(cells.all_rows):
+        left_out = cells.all_rows.drop(index=cells.text.index)
+        for position, header in enumerate(cells.sheet.headers[: cells.width]):
+            if cells.settings.ignores(header, position):
+                left_out[position] = ""
+        rows += zip(left_out.index, left_out.to_numpy().tolist(), strict=True)
+    for number, texts in rows:
         if number not in cells.used_rows and any(map(is_figure, texts)):
             shown = " | ".join(filter(None, texts))[:80]
             reason = "it is no row of the table. Correct it, move it or set `header_rows`"

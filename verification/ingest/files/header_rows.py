@@ -9,6 +9,7 @@ from typing import NamedTuple
 from aisfuel.verification.ingest.parse.headers import is_unit, key, split_header, zone_in
 
 MAX_HEADER_ROWS = 5
+_NOT_WORDS = str.maketrans("", "", "0123456789-")
 _LANGUAGE_BREAKS = ("\n", " / ", "/")
 
 Grid = Sequence[Sequence[str]]
@@ -62,8 +63,8 @@ def find_header(grid: Grid, recognise: Recognise) -> Header:
 
 def may_be_header(cells: Sequence[str]) -> bool:
     """True for a row of mostly words."""
-    filled = [cell for cell in cells if cell]
-    return sum(cell[0].isdigit() or cell[0] == "-" for cell in filled) * 3 < len(filled)
+    starts = "".join([cell[:1] for cell in cells])
+    return (len(starts) - len(starts.translate(_NOT_WORDS))) * 3 < len(starts)
 
 
 def are_units(cells: Sequence[str]) -> bool:

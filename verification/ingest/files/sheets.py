@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from itertools import chain, islice
 from typing import Any
 
@@ -97,6 +98,7 @@ def _delimited(part: Part, recognise: Recognise) -> Sheet:
     with part.path.open(encoding="utf-8-sig") as file:
         head = list(islice(file, TITLE_ROWS))
 
+    @cache
     def merit(delimiter: str) -> tuple[int, int]:
         rows = [split_line(line, delimiter) for line in head if delimiter in line]
         return max(map(recognise, filter(may_be_header, rows)), default=0), sum(map(len, rows))

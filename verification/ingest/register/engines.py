@@ -134,7 +134,7 @@ def _is_of_all(match: Match) -> bool:
 
 def _add_rows(cells: Cells, ships: pd.DataFrame) -> None:
     """Add up each ship's engines. One that stands again, as for another MMSI, counts once."""
-    labels = ships.reindex(columns=["engine_use", "engine"]).fillna("").astype(str)
+    labels = ships.reindex(columns=["engine_use", "engine"]).astype("str").fillna("")
     engine = (labels["engine_use"] + " " + labels["engine"]).str.strip()
     if "engine" not in ships:
         engine += ships.groupby(["imo", "mmsi"], dropna=False).cumcount().astype(str)

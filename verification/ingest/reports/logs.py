@@ -66,9 +66,7 @@ def tidy_log(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     rows["year"] = year_of(rows)
     figures = present(rows, (*_PERIOD, *TRAVEL, *FUEL_COLUMNS, "event"))
     repeated = rows.duplicated(figures)
-    for imo, year, count in rows[repeated].value_counts(_SHIP_YEAR).reset_index().to_numpy():
-        message = f"Rows of the log that are given again, unchanged: {count:,}. They count once."
-        remarks.add(year, Finding(imo, "log_repeated", "note", message))
+    _note_repeats(rows[repeated], remarks)
     rows = _without_stragglers(_cut_at_new_year(_finest_log(rows[~repeated], remarks)), remarks)
     return rows.sort_values(_PERIOD, kind="stable", ignore_index=True)
 
@@ -84,7 +82,7 @@ def _last_filed(rows: pd.DataFrame) -> pd.DataFrame:
 def _without_corrected(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     """Two events at one time both count, but a row for the same event corrects the earlier one.
 
-    Rows that name no event are the same one, unless the next day has none: then a date was copied.
+    Rows of one sheet that state neither their event nor their duration are different events.
     """
     if "stamped" not in rows:
         return rows
@@ -94,11 +92,9 @@ def _without_corrected(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
     if not earlier.any():
         return rows
     earlier &= ~(events["start_time"] == events["end_time"])  # each only adds to what went before
-    times = events[["imo", "end_time"]].drop_duplicates().sort_values("end_time")
-    times["gap"] = times.groupby("imo")["end_time"].diff(-1).abs() > 1.5 * DAY
-    gap = events[["imo", "end_time"]].merge(times, how="left")["gap"].to_numpy()
     unnamed = events.reindex(columns=["start_time", "event"]).isna().all(axis="columns")
-    earlier &= ~(unnamed & gap & events.duplicated([*same, "source_file"], keep=False))
+    last_file = events.groupby(same, dropna=False)["source_file"].transform("last")
+    earlier &= ~(unnamed & (events["source_file"] == last_file))
     repeated = events.duplicated([*same, *present(events, (*TRAVEL, *FUEL_COLUMNS))], keep="last")
     for _, own in events[earlier & ~repeated].groupby(_SHIP_YEAR):
         first = own.iloc[0]
@@ -108,7 +104,14 @@ def _without_corrected(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
             f"{first['source_row']}."
         )
         remarks.add(first["year"], Finding(first["imo"], "log_rows_left_out", "note", message))
+    _note_repeats(events[repeated], remarks)
     return rows.drop(events.index[earlier | repeated])
+
+
+def _note_repeats(rows: pd.DataFrame, remarks: Remarks) -> None:
+    for imo, year, count in rows.value_counts(_SHIP_YEAR).reset_index().to_numpy():
+        message = f"Rows of the log that are given again, unchanged: {count:,}. They count once."
+        remarks.add(year, Finding(imo, "log_repeated", "note", message))
 
 
 def _with_starts(rows: pd.DataFrame) -> pd.DataFrame:

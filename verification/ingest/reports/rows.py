@@ -63,9 +63,9 @@ def read_rows(sheet: ReportSheet, notes: Notes, remarks: Remarks) -> tuple[pd.Da
     for position in sheet.running & cells.used.keys():
         name, unit = cells.used[position]
         cells.used[position] = (f"{name}, as the steps of a running total", unit)
-    if sheet.row_names or rows.duplicated(present(rows, _PERIOD)).any():
-        rows = _one_row_a_period(sheet, _by_activity(sheet, rows), remarks)
-    return with_totals(rows).assign(logged=form == "single"), _layout(sheet, form)
+    if sheet.row_names or (len(rows) > 1 and rows.duplicated(present(rows, _PERIOD)).any()):
+        totalled = with_totals(_one_row_a_period(sheet, _by_activity(sheet, rows), remarks))
+    return totalled.assign(logged=form == "single"), _layout(sheet, form)
 
 
 def _masses(sheet: ReportSheet, imo: "pd.Series[Any]", notes: Notes) -> Masses:

@@ -24,6 +24,8 @@ def settle_running_totals(sheet: ReportSheet, rows: pd.DataFrame) -> None:
 
     `rows` has each row's `imo`, `start_time` and `end_time`.
     """
+    if sheet.row_names or rows["imo"].is_unique:
+        return
     cells = sheet.cells
     figures = [_Figure(c.match.position, c.match.column.name, c.running) for c in sheet.travel]
     figures += [
@@ -31,8 +33,6 @@ def settle_running_totals(sheet: ReportSheet, rows: pd.DataFrame) -> None:
         for c in sheet.fuel.masses
         if c.is_burnt
     ]
-    if sheet.row_names or not rows["imo"].duplicated().any():
-        return
     rows = rows.sort_values("end_time", kind="stable")
     ships = rows["imo"]
     daily = (rows["end_time"].groupby(ships).diff() <= pd.Timedelta(days=2)).mean() >= 0.5
@@ -41,6 +41,9 @@ def settle_running_totals(sheet: ReportSheet, rows: pd.DataFrame) -> None:
         alike = [f for f in figures if f.quantity == figure.quantity and f is not figure]
         says_total = "total" in tokens(cells.sheet.headers[figure.position])
         most = _MOST_IN_A_DAY.get(str(figure.quantity)) if daily else None
+        sample = cells.text[figure.position].iloc[:: len(rows) // 100 + 1]
+        if most and pd.to_numeric(sample, errors="coerce").median(skipna=False) <= most:
+            most = None
         if not (alike or says_total or figure.running or most):
             continue
         values = cells.figures(figure.position)[rows.index]

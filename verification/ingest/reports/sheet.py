@@ -217,17 +217,19 @@ class ReportSheet:
     def drop_other_rows(self) -> None:
         """Keep the rows that report something. Those that add up others go to `totals`."""
         cells, dates = self.cells, self._own(self.calendar.positions())
-        text, keys = cells.text.iloc[:, : cells.width], dates + self._own_ship
+        text, keys = cells.text, dates + self._own_ship
         undated = ~_any_cell(text, dates or keys, r"(?s).{0,12}\d.{0,40}$")
         # A consumer `Total` with a ship and period of its own is the ship's figure for that fuel.
         consumer = [cells.matches["consumer"].position] if self.has("consumer") else []
         labels = [position for position in self.row_names if position not in consumer]
         other = totals = _any_cell(text, keys + labels, TOTAL)
         if undated.any():
-            totals = totals | (undated & _any_cell(text, range(cells.width), TOTAL))
+            anywhere = [p for p in range(cells.width) if keys or p not in consumer]
+            totals = totals | (undated & _any_cell(text, anywhere, TOTAL))
             other = totals | (undated & ~_any_cell(text, self.figure_positions, "."))
         if (prose := _any_cell(text, keys, r".*[^\W\d]{2}.* ")).any():  # a footnote
-            other = other | (prose & ((text != "").sum(axis="columns") == 1).to_numpy())
+            filled = (text.iloc[:, : cells.width] != "").sum(axis="columns")
+            other = other | (prose & (filled == 1).to_numpy())
         if other.any():
             self.totals = cells.text[totals]
             cells.used_rows.update(self.totals.index)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from aisfuel.verification.ingest.parse.headers import Match, match_header, split_header
+from aisfuel.verification.ingest.parse.headers import Match, key, match_header, split_header
 from aisfuel.verification.ingest.parse.vocabulary import words
 from aisfuel.verification.ingest.reports.columns import TRAVEL
 from aisfuel.verification.ingest.reports.totals import AT_SEA, is_within
@@ -27,16 +27,24 @@ class TravelColumn(NamedTuple):
 
 
 @cache
-def _word_patterns() -> list[tuple[str, re.Pattern[str]]]:
+def _words() -> list[tuple[str, str]]:
     """Each word for a share or a total, with its meaning, the longest first."""
     plain = words("fuel_words")["plain"]
     groups = words("fuel_words")["share"] | {name: plain[name] for name in ("running", "total")}
     spelt = [(word, meaning) for meaning, joined in groups.items() for word in joined.split("|")]
-    lead = r"(?:(?:while|when|in|on|at) )?"
-    return [
-        (meaning, re.compile(rf"(?<![a-z]){lead}{word.replace(' ', ' ?')}(?![a-z])", re.I))
-        for word, meaning in sorted(spelt, key=lambda pair: -len(pair[0]))
-    ]
+    return sorted(spelt, key=lambda pair: -len(pair[0]))
+
+
+@cache
+def _without_a_word(header: str) -> list[tuple[str, str]]:
+    """For each such word in the header, its meaning and the rest of the header."""
+    found, text = [], re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z])", " ", header)
+    for word, meaning in (pair for pair in _words() if key(pair[0]) in key(header)):
+        pattern = rf"(?<![a-z])(?:(?:while|when|in|on|at) )?{word.replace(' ', ' ?')}(?![a-z])"
+        rest, count = re.subn(pattern, " ", text, flags=re.IGNORECASE)
+        if count and split_header(rest)[0].strip():
+            found.append((meaning, rest))
+    return found
 
 
 def find_travel_columns(cells: Cells, taken: Collection[int]) -> list[TravelColumn]:
@@ -49,10 +57,7 @@ def find_travel_columns(cells: Cells, taken: Collection[int]) -> list[TravelColu
     for position, header in enumerate(cells.sheet.headers[: cells.width]):
         if position in taken or cells.settings.ignores(header, position):
             continue
-        for meaning, pattern in _word_patterns():
-            rest, count = pattern.subn(" ", header.replace("_", " "))
-            if not count or not split_header(rest)[0].strip():
-                continue
+        for meaning, rest in _without_a_word(header):
             matches = (match_header(rest, position, column) for column in columns)
             if match := next((m for m in matches if m and not m.unknown_remark), None):
                 share = "" if meaning in ("running", "total") else meaning
@@ -64,7 +69,7 @@ def find_travel_columns(cells: Cells, taken: Collection[int]) -> list[TravelColu
 
 
 def _says_running(header: str) -> bool:
-    return any(p.search(header) for meaning, p in _word_patterns() if meaning == "running")
+    return any(meaning == "running" for meaning, _ in _without_a_word(header))
 
 
 def read_travel(cells: Cells, columns: list[TravelColumn]) -> dict[str, "pd.Series[float]"]:
