@@ -95,7 +95,7 @@ def test_mrv_from_2024():
 def test_real_noon_workbooks(shared, name, first_row, fuel, main):
     path = shared / "real/logs" / name
     grid = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(False)[first_row:]
-    once = set(map(tuple, (row[:22] for row in grid)))  # the VLCC has one message twice
+    once = set(map(tuple, grid))  # the VLCC has one message twice
     found = read_reports([path], InputSettings(constants={"imo": A}))
     assert found.reported[list(FUEL_TOTALS)].sum().sum() == pytest.approx(
         sum(row[place] or 0 for row in once for place in fuel)

@@ -97,6 +97,9 @@ def test_harmless_columns_are_named_and_cost_nothing(tmp_path):
             {"hfo_t": 980, "mdo_t": 85},
         ),
         ("HFO (Cf: 3.114)7,Diesel/Gas Oil⁸", "3000,20", {"hfo_t": 3000, "mdo_t": 20}),
+        ("methanol_t,other_cf", "100,0.3", {"methanol_t": 100, "other_cf": 0.3}),
+        ("Fuel,At sea (t),In port (t)", "HFO,3000,500", {"hfo_t": 3500}),
+        ("HFO at sea,HFO tank cleaning", "3000,50", {"hfo_t": 3050}),
         ("Bio-methanol,Cf", "100,0.3", {"methanol_t": 100, "methanol_cf": 0.3}),
         (
             "Ammonia (t)",
@@ -189,6 +192,33 @@ def test_versions_in_one_sheet_of_fuels_stay_apart(tmp_path):
         {"hfo_t": 100, "filed_date": "2025-01-15"},
         {"hfo_t": 120, "mdo_t": 5, "filed_date": "2025-02-15"},
     ]
+
+
+def test_a_sheet_for_each_fuel(tmp_path):
+    book = openpyxl.Workbook()
+    for fuel, tonnes in (("HFO", 3700), ("MGO", 250)):
+        book.create_sheet(fuel).append(["IMO", "Year", "Distance", "Quantity (t)"])
+        book[fuel].append([A, 2024, 48250, tonnes])
+    book.save(tmp_path / "dcs.xlsx")
+    found = read_reports([tmp_path / "dcs.xlsx"], InputSettings())
+    assert figures(found.reported) == [{"distance_nm": 48250, "hfo_t": 3700, "mdo_t": 250}]
+
+
+@pytest.mark.parametrize(
+    ("headers", "lines"),
+    [
+        ("Total KW Main Eng,Engines Number", ["9000,2"]),
+        ("Main Engine 1 mkW,Main Engine 1 Number", ["4500,2"]),
+        ("Main engine kW,Engines", ["4500,2"]),
+        ("ME1 (kW),ME2 (kW),AE1 (kW)", ["4500,4500,600"]),
+        ("Power", ["2x4.500kW"]),
+        ("Engine,Power (kW)", ["ME1,4500", "ME2,4500", "AE1,600"]),
+        ("Type,Power (kW)", ["Main,4500", "Main,4500", "Auxiliary,600"]),
+    ],
+)
+def test_every_engine_counts(tmp_path, headers, lines):
+    found = register(tmp_path, f"imo,speed,{headers}" + "".join(f"\n{A},14,{x}" for x in lines))
+    assert (list(found.ships["main_engine_kw"]), held_back(found)) == ([9000], set())
 
 
 def test_registration_columns(tmp_path):

@@ -69,7 +69,11 @@ def read_quantity(
 ) -> float:
     """`factor` converts a figure without a unit. `decimal` settles one such as 1,234."""
 
+    is_rating = column.large and column.unit == "kW" and factor < 100 and "mw" not in text.lower()
+
     def number(figure: str) -> float:
+        if is_rating and re.fullmatch(r"[1-9]\d?[.,]\d{3}", figure):  # no main engine has 4.5 kW
+            return float(re.sub(r"\D", "", figure))
         return numbers.read_number(
             figure, decimal(figure) if numbers.is_ambiguous(figure) else None
         )

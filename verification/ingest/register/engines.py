@@ -12,9 +12,10 @@ import pandas as pd
 from aisfuel.schemas.findings import Finding
 from aisfuel.verification.ingest.cells import Cells
 from aisfuel.verification.ingest.parse import numbers
-from aisfuel.verification.ingest.parse.headers import Column, Match, key, match_header
+from aisfuel.verification.ingest.parse.headers import MAPPED, Column, Match, key, match_header
 from aisfuel.verification.ingest.parse.power import states_engines
-from aisfuel.verification.ingest.parse.vocabulary import TOTAL, words
+from aisfuel.verification.ingest.parse.units import stated_factor
+from aisfuel.verification.ingest.parse.vocabulary import TOTAL, tokens, words
 
 COUNTS = {"main_engine_kw": "main_engines", "aux_engine_kw": "aux_engines"}
 """Each column of power, with the column that counts its engines."""
@@ -23,6 +24,15 @@ _MOST_ENGINES = 12
 _ONE_OF_SEVERAL = re.compile(
     r"(?:\bno\.? ?|#)?(?<![\d/])[1-9](?![\d%])(?:号|號|호)?"
     r"|(?<![a-z])(?:port|stbd|starboard|centre)(?![a-z])",
+    re.IGNORECASE,
+)
+_POWER_WORDS = re.compile(
+    r"total|all|of|the|main|engines?|eng|me|m|e|propulsion|power|output|mcr|rated|rating|installed"
+    r"|max|maximum|in|each|per"
+)
+_ENGINE_LABEL = re.compile(
+    r"(?:no\.? ?\d )?(?:(?:port|stbd|starboard) )?(?:main|propulsion|aux\w*|gen\w*|[madg]/?[eg])"
+    r"(?: engine)?\W*(?:no\.? ?)?(?:\d|port|stbd|starboard)?",
     re.IGNORECASE,
 )
 _EACH = re.compile(r"each|perengine|perunit|unitpower|single|单机|單機|1대|대당")
@@ -42,6 +52,28 @@ def is_one_engine(name: str, header: str) -> bool:
     match = match_header(plain, 0, column)
     says_power = re.search(r"power|mcr|output|kw|mw|hp|ps\b|功率|出力|출력", plain, re.IGNORECASE)
     return bool(match and says_power and not match.unknown_remark)
+
+
+def choose_engine_columns(cells: Cells) -> None:
+    """Find the power, and the label of each engine's row, under headers that are not listed."""
+    columns = {column.name: column for column in cells.columns}
+    repeats = "imo" in cells.matches and not cells.text[cells.matches["imo"].position].is_unique
+    for position, header in enumerate(cells.sheet.headers[: cells.width]):
+        if cells.settings.ignores(header, position) or cells.settings.column_of(header, position):
+            continue
+        said = tokens(header)
+        units = tuple(word for word in said if stated_factor(word, "kW"))
+        is_power = bool(units) and all(map(_POWER_WORDS.fullmatch, set(said) - set(units)))
+        if is_power and "main_engine_kw" not in cells.matches:
+            power = Match(columns["main_engine_kw"], position, header, 1, units)
+            cells.set_candidates(power.column.name, [power])
+        labels = [text for text in cells.text[position].unique() if text] if repeats else []
+        if len(labels) > 1 and all(map(_ENGINE_LABEL.fullmatch, labels)):
+            numbered = any(re.search(r"\d|port|st", label, re.IGNORECASE) for label in labels)
+            name = "engine" if numbered else "engine_use"
+            for other, matches in list(cells.candidates.items()):
+                cells.set_candidates(other, [m for m in matches if m.position != position])
+            cells.set_candidates(name, [Match(columns[name], position, header, 1, ())])
 
 
 def read_count(text: str) -> int:
@@ -110,7 +142,9 @@ def _multiply(
 ) -> Iterator[Finding]:
     match = cells.matches[power]
     each = bool(_EACH.search(key(match.header)))
-    if not each and _is_of_all(match):
+    if not each and _is_of_all(cells, match):
+        if (counts > 1).any() and COUNTS[power] in cells.matches:  # so that it is named
+            cells.used.pop(cells.matches[COUNTS[power]].position, None)
         return
     several = counts.fillna(1).astype(int) > 1
     text = cells.text[match.position]
@@ -127,9 +161,10 @@ def _multiply(
     ships[power] = ships[power].mask(several, ships[power] * counts.astype(float))
 
 
-def _is_of_all(match: Match) -> bool:
+def _is_of_all(cells: Cells, match: Match) -> bool:
     """The column's own name, and so the user's mapping, means all the engines."""
-    return match.is_part or match.rank == 0 or bool(_ALL.search(key(match.header)))
+    is_own = match.rank == MAPPED or match.header == match.column.name
+    return is_own or len(cells.parts_of(match)) > 1 or bool(_ALL.search(key(match.header)))
 
 
 def _add_rows(cells: Cells, ships: pd.DataFrame) -> None:

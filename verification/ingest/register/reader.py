@@ -48,8 +48,8 @@ _LABELS = ("name", "company", "call_sign", "port_of_registry")
 _GARBLED = re.compile("\ufffd|[À-ÿ]{4}")  # as text in another code page comes out
 _LEAST_KW = 20
 _ABOUT_ENGINES = re.compile(
-    r"\b(power\w*|s?mcr|kw|mw|[bs]?hp|ps|kilowatts?|horsepower|engines?|me|m e|motors?)\b"
-    r"|功率|主机|主機|出力|출력|주기관"
+    r"\b(power\w*|s?mcr|kw|mw|[bs]?hp|ps|kilowatts?|horsepower|engines?|me|m e"
+    r"|mot[oe]\w*|mas(ki|chi)n\w*)\b|功率|主机|主機|出力|출력|주기관"
 )
 _NOT_THE_RATING = re.compile(
     r"\b(aux\w*|ae|a e|gen\w*|thrusters?|bow|stern|boilers?|pumps?|cranes?|shore|emergency|battery"
@@ -149,6 +149,7 @@ def _sheets(path: Path, settings: InputSettings) -> tuple[list[Cells], list[Cell
 
 def choose_by_content(cells: Cells) -> None:
     """`Main engine` may hold the maker's name or the number of engines, and `kW` the power."""
+    engines.choose_engine_columns(cells)
     for name, matches in list(cells.candidates.items()):
         if len(matches) > 1 and matches[0].column.kind == "number" and matches[0].rank > 0:
             least = _LEAST_KW * (name in engines.COUNTS)
@@ -179,7 +180,10 @@ def weigh_column(cells: Cells, position: int) -> tuple[Weight, str]:
         return Weight.NOT_NEEDED, ""
     if not _ABOUT_ENGINES.search(spaced) or _NOT_THE_RATING.search(spaced):
         return Weight.UNKNOWN, ""
-    own, read_kw = cells.figures(position), cells.peek(cells.matches["main_engine_kw"])
+    power = cells.matches["main_engine_kw"]
+    if "total" in tokens(power.header) and cells.figures(position).max() < _LEAST_KW:
+        return Weight.NOT_NEEDED, ""
+    own, read_kw = cells.figures(position), cells.peek(power)
     ratio = (own / read_kw).dropna()
     again = any(((ratio * size - 1).abs() < 0.02).all() for size in UNITS["kW"].values())
     if len(ratio) == own.count() and (again or own.max() == 1):

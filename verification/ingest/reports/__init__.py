@@ -158,7 +158,8 @@ def _sheets(
     if not found:
         raise InputError(f"{path}: the file is empty. It needs at least a header.")
     reports = [sheet for sheet in found if sheet.is_report]
-    reports = reports or [max(found, key=lambda sheet: len(sheet.cells.matches))]
+    complete = [s for s in reports if s.calendar.found and (s.has("imo") or s.ships_named)]
+    reports = complete or reports or [max(found, key=lambda sheet: len(sheet.cells.matches))]
     return reports, [sheet for sheet in found if sheet not in reports]
 
 

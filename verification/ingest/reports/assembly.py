@@ -6,8 +6,9 @@ A stated report comes first, then the sum of the log, then the balance of the bu
 import pandas as pd
 
 from aisfuel.schemas.findings import Finding
+from aisfuel.schemas.reported import FUEL_TOTALS
 from aisfuel.verification.ingest.reports.bunkers import balances, gather_bunkers, note_half_balances
-from aisfuel.verification.ingest.reports.columns import OTHER_FUEL
+from aisfuel.verification.ingest.reports.columns import EXTRA_SUMS, OTHER_FUEL, TRAVEL
 from aisfuel.verification.ingest.reports.logs import (
     covered,
     is_detail,
@@ -17,7 +18,7 @@ from aisfuel.verification.ingest.reports.logs import (
 )
 from aisfuel.verification.ingest.reports.periods import DAY, TICK
 from aisfuel.verification.ingest.reports.sheet import Remarks
-from aisfuel.verification.ingest.reports.sums import FUEL_COLUMNS, present, total
+from aisfuel.verification.ingest.reports.sums import FUEL_COLUMNS, add_up, present, total
 
 _NO_ROWS = {
     "imo": "Int64",
@@ -34,7 +35,7 @@ def assemble(
     """The tables `reported`, `log` and `bunkers`."""
     sheets = [rows for rows in sheets if not rows.empty]
     rows = pd.concat(sheets or [pd.DataFrame(columns=list(_NO_ROWS)).astype(_NO_ROWS)])
-    rows = rows.reset_index(drop=True)
+    rows = _joined_across_sheets(rows.reset_index(drop=True))
     detail = is_detail(rows)
     stated, log = rows[~detail], rows[detail]
     _note_spilling(stated, remarks)
@@ -62,6 +63,25 @@ def assemble(
         reported = pd.concat([_with_fuel_of(reported, burnt), burnt[alone]], ignore_index=True)
         note_half_balances(bunkers, reported, burnt[alone], remarks)
     return reported.sort_values(["imo", "start_time", "end_time"], kind="stable"), log, bunkers
+
+
+def _joined_across_sheets(rows: pd.DataFrame) -> pd.DataFrame:
+    """A workbook may have a sheet for each fuel. Such rows of one period are one report."""
+    period = present(rows, ("imo", "start_time", "end_time", "event", "filed_date"))
+    if "source_file" not in rows or not (shared := rows.duplicated(period, keep=False)).any():
+        return rows
+    own = rows[shared]
+    workbook = own["source_file"].str.partition(", sheet ")[0]
+    groups = own.groupby([workbook, *period], dropna=False).ngroup()
+    burnt = own[present(own, tuple(FUEL_TOTALS))].fillna(0) != 0
+    once = (burnt.groupby(groups).transform("sum") <= 1).all(axis="columns")
+    fuelled = own["source_file"].where(burnt.any(axis="columns"))
+    own = own[once & (fuelled.groupby(groups).transform("nunique") > 1)]
+    if own.empty:
+        return rows
+    joined, ships = add_up(own, groups[own.index]), present(own, (*TRAVEL, *EXTRA_SUMS))
+    joined[ships] = own[ships].groupby(groups[own.index]).max()
+    return pd.concat([rows.drop(own.index), joined], ignore_index=True)
 
 
 def _with_fuel_of(reports: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:

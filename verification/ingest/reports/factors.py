@@ -29,21 +29,37 @@ def fuel_factors(cells: Cells, named: Sequence[Named]) -> dict[str, "pd.Series[A
             if (stated := _stated_cf(cells, own, burnt, listed.cf_t_co2_per_t)) is not None:
                 cf = stated if cf is None else cf.fillna(stated)
             factors |= {} if cf is None else {f"{fuel}_cf": cf}
+    if "other_cf" in cells.matches:
+        # One that is for no fuel of its row stays, for the verdict to ask what it is for.
+        unused = cells.column("other_cf").where(lambda cf: cf > 0)
+        for each in burnt:
+            is_used = each.fuel.fuel == "other" or _is_of_its_row(cells, each, burnt)
+            unused = unused.mask((each.tonnes > 0) & is_used)
+        factors["other_cf"] = factors.get("other_cf", unused).fillna(unused)
     return factors
+
+
+def _is_of_its_row(cells: Cells, own: Named, burnt: list[Named]) -> "pd.Series[bool]":
+    """True where the column of Cf is this fuel's: the row has no other, and the header allows."""
+    match = cells.matches["other_cf"]
+    is_bare = "other" not in key(match.header) and not match.is_part
+    alone = pd.Series(is_bare or own.column.named_by is not None, own.tonnes.index)
+    for each in burnt:
+        if each.fuel.fuel != own.fuel.fuel:
+            alone &= ~(each.tonnes > 0)
+    return alone
 
 
 def _stated_cf(
     cells: Cells, own: list[Named], burnt: list[Named], listed_cf: float
 ) -> "pd.Series[float] | None":
     """From the fuel's header, or from a bare `Cf` in the rows that have no other fuel."""
-    match = cells.matches.get("other_cf")
-    bare = match and "other" not in key(match.header) and not match.is_part
-    if not own or not (bare or any(each.column.phrase.cf is not None for each in own)):
+    if own and "other_cf" in cells.matches:
+        by_row = cells.column("other_cf").where(_is_of_its_row(cells, own[0], burnt))
+    elif any(each.column.phrase.cf is not None for each in own):
+        by_row = pd.Series(np.nan, cells.text.index)
+    else:
         return None
-    by_row = cells.column("other_cf") if bare else pd.Series(np.nan, cells.text.index)
-    for each in burnt:
-        if each.fuel.fuel != own[0].fuel.fuel:
-            by_row = by_row.mask(each.tonnes > 0)
     in_headers = (listed_cf if e.column.phrase.cf is None else e.column.phrase.cf for e in own)
     cf = _weighted(own, [by_row.fillna(stated) for stated in in_headers])
     return cf.mask((cf - listed_cf).abs() < 0.0005)

@@ -34,7 +34,7 @@ class FuelColumn:
     """The column that gives each row's fuel, or its delivery note."""
     mapped: bool = False
     assumed: bool = False
-    """The header names no fuel; `fuel` is from the mapping."""
+    """The header names no fuel; `fuel` is from the mapping or the sheet's name."""
 
     @property
     def name(self) -> str:
@@ -102,7 +102,11 @@ def find_fuel_columns(cells: Cells, taken: Collection[int]) -> FuelColumns:
         grade = cells.matches["grade"]
         clear.append(_column(cells, grade.position, grade.header, lexicon({}).parse("fuel type")))
     figures = [_paired(column, clear) for column in clear if column.role not in _NAMING]
+    # `In port` or `Ballast (t)` is fuel only beside a column that names the fuel.
+    figures = [c for c in figures if c.named_by or not _is_only_a_share(c.phrase)]
     figures = [_with_assumed_fuel(cells, column, figures) for column in figures]
+    if {"sea", "laden"} & {column.share for column in figures if not column.consumer}:
+        figures = list(map(_as_activity, figures))
     masses = [column for column in figures if column.fuel or column.named_by]
     if {column.consumer for column in masses} == {"", "other"}:
         unclear = (c for c in masses if c.consumer and re.match(r"(?i)others? *\(", c.header))
@@ -141,7 +145,18 @@ def _is_about_fuel(phrase: Phrase) -> bool:
     if phrase.fuel or phrase.all("consumer") or phrase.all("role") or phrase.all("unlisted"):
         return True
     amounts = {"fuel", "amount", "volume", "total"}.intersection(phrase.all("plain"))
-    return bool(amounts or (phrase.all("unit") and not phrase.all("share")))
+    return bool(amounts or phrase.all("unit") or phrase.share)
+
+
+def _is_only_a_share(phrase: Phrase) -> bool:
+    said = {group for group, meaning in phrase.words if meaning != "filler"}
+    return "share" in said and said <= {"share", "unit"}
+
+
+def _as_activity(column: FuelColumn) -> FuelColumn:
+    """Where the ship's fuel is split by activity, tank cleaning is one more, and no consumer."""
+    work = re.search("tankcl|tkcln|deba?l", key(column.header))
+    return replace(column, consumer="", share=work[0]) if work else column
 
 
 def _column(cells: Cells, position: int, header: str, phrase: Phrase) -> FuelColumn:
@@ -211,8 +226,11 @@ def _with_assumed_fuel(cells: Cells, column: FuelColumn, columns: list[FuelColum
 
 
 def constant_fuel(cells: Cells) -> FuelName | None:
-    """The fuel that the mapping gives to every column and row that names none."""
+    """The fuel of every column and row that names none: the mapping's, or the sheet's name."""
     name = cells.settings.constants.get("fuel")
+    tab = lexicon(cells.settings.fuels).parse(re.sub(r"20\d\d", "", cells.sheet.tab))
+    if not name and tab.whole and tab.fuel and tab.fuel.fuel not in ("", "other"):
+        return tab.fuel
     try:
         return lexicon(cells.settings.fuels).fuel(name) if name else None
     except ValueError as error:

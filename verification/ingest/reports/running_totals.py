@@ -47,7 +47,7 @@ def settle_running_totals(sheet: ReportSheet, rows: pd.DataFrame) -> None:
         if not (alike or says_total or figure.running or most):
             continue
         values = cells.figures(figure.position)[rows.index]
-        steps = values - values.groupby(ships).ffill().groupby(ships).shift()
+        steps = _steps(values, ships)
         if not (figure.running or _rises(steps)):
             continue
         own = [f for f in alike if figure.running > f.running or _are_steps(steps, sheet, f)]
@@ -56,9 +56,20 @@ def settle_running_totals(sheet: ReportSheet, rows: pd.DataFrame) -> None:
             repeated.add(figure.position)
         elif figure.running or _outgrows(values, steps, ships, says_total, most):
             _replace_by_steps(sheet, figure.position, values, steps, ships)
+    known = sheet.taken.union(sheet.figure_positions)
+    for position in () if sheet.is_ovd else set(cells.unread()) - known:
+        if cells.holds_figures(position):
+            steps = _steps(cells.figures(position)[rows.index], ships)
+            own = [f for f in figures if _rises(steps) and _are_steps(steps, sheet, f)]
+            if own:
+                cells.used[position] = (f"running total of {cells.header(own[0].position)}", "")
     sheet.travel = [column for column in sheet.travel if column.match.position not in repeated]
     masses = [column for column in sheet.fuel.masses if column.position not in repeated]
     sheet.fuel = replace(sheet.fuel, masses=masses)
+
+
+def _steps(values: "pd.Series[float]", ships: "pd.Series[Any]") -> "pd.Series[float]":
+    return values - values.groupby(ships).ffill().groupby(ships).shift()
 
 
 def _rises(steps: "pd.Series[float]") -> bool:

@@ -55,7 +55,8 @@ def add_up(rows: pd.DataFrame, groups: "pd.Series[Any]") -> pd.DataFrame:
         stated = rows[name] if fuel == "other" else rows[name].fillna(FUELS[fuel].cf_t_co2_per_t)
         weighted = (stated * mass).mask(mass == 0, 0).groupby(groups).sum(skipna=False)
         mean = (weighted / mass.groupby(groups).sum()).round(_DECIMALS)
-        result[name] = mean.where(result[name].notna())
+        unburnt = mass.groupby(groups).sum() == 0
+        result[name] = mean.where(result[name].notna()).mask(unburnt, result[name])
     if "other_fuel" in rows:
         named = rows["other_fuel"].dropna().str.split(", ").explode()
         result["other_fuel"] = named.groupby(groups[named.index].to_numpy()).unique().map(", ".join)

@@ -34,6 +34,8 @@ def is_within(share: str, shares: Collection[str]) -> bool:
     """True if another of the `shares` holds this one, as `not under way` holds `at anchor`."""
     if share in ("laden", "ballast"):
         return AT_SEA.issubset(shares)
+    if share in ("eca", "outside_eca"):
+        return not AT_SEA.isdisjoint(shares)
     if share in ("loading", "discharging") and "cargo" in shares:
         return True
     return share not in ("", "sea", "stopped", "drifting") and "stopped" in shares

@@ -128,7 +128,7 @@ def _is_held_elsewhere(sheet: ReportSheet, header: str, phrase: Phrase) -> bool:
     fuel = phrase.fuel and phrase.fuel.fuel
     own = [c for c in burnt if not fuel or not c.fuel or c.fuel.fuel == fuel]
     if _says("portion", header):
-        return sheet.is_ovd or any(not c.share and c.consumer != "main" for c in own)
+        return sheet.is_ovd or any(not c.share and c.consumer in ("", "aux", "boiler") for c in own)
     return bool(own) and (_says("rate", header) or "method" in tokens(header))
 
 
