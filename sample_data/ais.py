@@ -15,6 +15,7 @@ from aisfuel.verification.units import Floats
 
 NEW_MMSI_HOUR = 181 * 24  # 1 July
 _FAULT_SHARE = 0.0008  # of the records, for each kind of fault
+_LONG_SILENCES = {"long_silence": [(3000, 24 * 24)], "ais_off_fuel_halved": [(1500, 230 * 24)]}
 _STORED = {
     "mmsi": pa.int32(),
     "time": pa.timestamp("ms", "UTC"),
@@ -75,7 +76,7 @@ def _silences(story: str, rng: np.random.Generator) -> list[tuple[float, float]]
     count = 150 if story == "poor_reception" else rng.integers(8, 45)
     hours = rng.lognormal(3.8 if story == "poor_reception" else 2.2, 0.8, count)
     silences = list(zip(rng.uniform(24, HOURS - 24 - hours), hours, strict=True))
-    return [*silences, (3000.0, 24.0 * 24)] if story == "long_silence" else silences
+    return silences + _LONG_SILENCES.get(story, [])
 
 
 def _spoil(records: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:

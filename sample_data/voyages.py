@@ -48,7 +48,8 @@ def sail_year(ship: TrueShip, sea: Sea, rng: np.random.Generator) -> pd.DataFram
         hour += steps["hours"].sum()
     steps = pd.concat(parts, ignore_index=True)
     hours = np.clip(steps["hour"] + steps["hours"], 0, HOURS) - np.clip(steps["hour"], 0, HOURS)
-    aux, boiler = ship.hotel_t_per_hour(steps["sog_kn"].to_numpy())
+    moored = (steps["nav_status"] == MOORED).to_numpy()
+    aux, boiler = ship.hotel_t_per_hour(steps["sog_kn"].to_numpy(), moored)
     return steps.assign(
         distance_nm=steps["sog_kn"] * hours,
         hours_underway=(steps["sog_kn"] > 0) * hours,

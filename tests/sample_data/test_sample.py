@@ -44,14 +44,36 @@ def test_the_script_makes_the_stored_truth_which_depends_on_the_weather(truth):
 
 def test_a_run_tells_the_stories_apart(sample, truth):
     verdicts = sample.verdicts["verdict"].groupby(truth["story"]).agg(list)
-    for story in ("fuel_understated_30", "fuel_understated_40", "voyages_left_out"):
+    for story in ("fuel_understated_30", "fuel_understated_40", "engine_understated"):
         assert verdicts[story] == ["review"]
+    for story in ("left_the_flag", "refitted", "no_engine_data"):
+        assert verdicts[story] == ["consistent"]
     assert verdicts["not_reported"] == ["not_reported"]
     assert verdicts["poor_reception"] == ["insufficient_data"]
     assert verdicts["honest"].count("consistent") >= 0.8 * len(verdicts["honest"])
 
 
+@pytest.mark.parametrize(
+    ("story", "code"),
+    [
+        ("half_year_reported", "sailing_not_reported"),
+        ("voyages_left_out", "voyages_missing"),
+        ("ais_off_fuel_halved", "fuel_below_own_distance"),
+        ("engine_understated", "engine_changed"),
+        ("engine_understated", "estimates_disagree"),
+        ("creeping_down", "fuel_falls_yearly"),
+        ("understated_last_year", "fuel_above_history"),
+        ("refitted", "history_before_refit"),
+        ("distance_padded", "distance_high"),
+    ],
+)
+def test_a_story_gets_its_finding_and_no_other_ship_does(sample, truth, story, code):
+    found = sample.query(f"SELECT imo FROM findings WHERE code = '{code}'")
+    assert list(truth["story"][found["imo"]]) == [story]
+
+
 def test_a_run_recovers_the_true_distance_through_faults_and_short_gaps(sample, truth):
-    heard = truth.index[~truth["story"].isin(["poor_reception", "long_silence"])]
+    partial = ["poor_reception", "long_silence", "ais_off_fuel_halved"]
+    heard = truth.index[~truth["story"].isin([*partial, "half_year_reported", "left_the_flag"])]
     ratio = sample.verdicts["ais_distance_nm"][heard] / truth["true_distance_nm"][heard]
     assert ratio.between(0.98, 1.02).all()

@@ -59,7 +59,9 @@ def history(targets: pd.DataFrame, known: pd.DataFrame, rules: VerdictSettings) 
     now, reach = now.loc[shift.index], normal_reach(rules.range_probability)
     variance = _EXPECTED_WEIGHT * (now["half_width"] / reach) ** 2 + _OWN_SCATTER_SHARE * scatter
     # A few days, or a track with many gaps, scatter more than the whole years in the fit.
-    excess = (now["sd"] ** 2 - (USUAL_SD_MARGIN * now["model_sd"]) ** 2).clip(lower=0)
+    # A disagreement of the physics is left out: a wrong engine must not weaken this test too.
+    sd = now["reference_sd"].fillna(now["sd"])
+    excess = (sd**2 - (USUAL_SD_MARGIN * now["model_sd"]) ** 2).clip(lower=0)
     width = reach * np.sqrt(variance / weights + _YEARLY_SD**2 + excess * now["tracked"])
     fuel_t = now["expected_fuel_t"] * np.exp(shift)
     ends = [fuel_t, fuel_t * np.exp(-_LOW_REACH * width), fuel_t * np.exp(_HIGH_REACH * width)]
