@@ -18,7 +18,7 @@ from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.onboard.columns import COLUMNS as ONBOARD_COLUMNS
 from aisfuel.verification.ingest.parse import numbers
 from aisfuel.verification.ingest.parse.fuel_words import lexicon
-from aisfuel.verification.ingest.parse.headers import Column, key, split_header
+from aisfuel.verification.ingest.parse.headers import Column, key, match_columns, split_header
 from aisfuel.verification.ingest.parse.times import Clock
 from aisfuel.verification.ingest.parse.units import stated_factor
 from aisfuel.verification.ingest.parse.vocabulary import tokens, words
@@ -263,6 +263,7 @@ def _report(cells: Cells) -> SheetGuess:
         guesses.complaints += " ".join(map(str, trial.cells.faults))
         cells.used |= trial.cells.used
     _guess_ship_and_period(sheet, guesses)
+    _keep_onboard_columns(sheet, guesses)
     known = lexicon(cells.settings.fuels)
     if not sheet.fuel.masses:
         guesses.guess(
@@ -288,6 +289,16 @@ def _report(cells: Cells) -> SheetGuess:
         guesses.constants["fuel"] = "hfo"
     _try_guesses(guesses)
     return guesses.result([] if fuels or "fuel" in guesses.constants else ["hfo_t or another fuel"])
+
+
+def _keep_onboard_columns(sheet: ReportSheet, guesses: _Guesses) -> None:
+    """A log may serve `curves` too, so its speed and weather must not be ignored."""
+    headers = sheet.cells.sheet.headers if sheet.calendar.has("date") else []
+    for match, *_ in match_columns(
+        headers, ONBOARD_COLUMNS.values(), sheet.cells.settings
+    ).values():
+        if weights.weigh_column(sheet, match.position)[0] != Weight.NEEDED:
+            guesses.read.setdefault(match.position, match.column.name)
 
 
 def _guess_ship_and_period(sheet: ReportSheet, guesses: _Guesses) -> None:

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from aisfuel.schemas.findings import Problem
 from aisfuel.schemas.mrv import MRV
 from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.schemas.table import conform
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.parse.headers import key
-from aisfuel.verification.ingest.tables import Column, read_table, refuse
+from aisfuel.verification.ingest.tables import Column, Table, read_table, refuse
+from aisfuel.verification.ingest.unread import problems_of
 
 COLUMNS = (
     # From 2024 the company's number follows the ship's, under the same header.
@@ -42,12 +44,20 @@ def is_mrv(headers: Sequence[str]) -> bool:
 
 def read_mrv(paths: Sequence[Path], settings: InputSettings) -> pd.DataFrame:
     """A table of `MRV`. Of a ship-year's full and partial reports, the largest is kept."""
-    reports = pd.concat([_read(path, settings) for path in paths])
-    return conform(reports.groupby(["imo", "year"]).max().reset_index(), MRV)
+    return read_mrv_and_problems(paths, settings)[0]
 
 
-def _read(path: Path, settings: InputSettings) -> pd.DataFrame:
-    table = read_table(path, COLUMNS, settings, strict=False)
+def read_mrv_and_problems(
+    paths: Sequence[Path], settings: InputSettings
+) -> tuple[pd.DataFrame, list[Problem]]:
+    """`read_mrv`, and the sheets that were not read. EMSA's other columns are not needed."""
+    tables = [read_table(path, COLUMNS, settings, strict=False) for path in paths]
+    reports = pd.concat(map(_reports, paths, tables))
+    problems = problems_of(item for table in tables for item in table.unread if not item.what)
+    return conform(reports.groupby(["imo", "year"]).max().reset_index(), MRV), problems
+
+
+def _reports(path: Path, table: Table) -> pd.DataFrame:
     # EMSA writes `Division by zero!` for a blank, and a row with no IMO number matches no ship.
     refuse([f for f in table.faults if f.column != "imo" and "Division by" not in f.problem])
     years = table.frame["year"].str.extract(r"\b(20\d\d)\b", expand=False)
