@@ -38,10 +38,9 @@ def report_settings(visit: Visit, run_id: str) -> ReportSettings:
 
 
 def show_case(visit: Visit, error: Exception | None = None) -> Response:
-    seasons = visit.desk.seasons
-    with seasons.reading(visit.year) as season:
+    with visit.desk.seasons.reading(visit.year) as season:
         case, ship = _read(visit, season)
-        timeline = season.queue.timeline(seasons.store, ship.imo)
+        timeline = season.queue.timeline(ship.imo)
         following = season.queue.following(visit.filter, case["rank"])
         assignees = season.queue.names("assignee")
     return visit.page(
@@ -178,9 +177,8 @@ def send_report(visit: Visit) -> Response:
 
 def send_file(visit: Visit) -> Response:
     """Only a file that the case's own timeline names."""
-    store = visit.desk.seasons.store
     with visit.desk.seasons.reading(visit.year) as season:
-        timeline = season.queue.timeline(store, _imo(visit))
+        timeline = season.queue.timeline(_imo(visit))
     return send_kept(visit, timeline)
 
 

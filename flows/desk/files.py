@@ -14,11 +14,13 @@ from aisfuel.flows.desk.runner import STAGES, folder_and_settings, run_command
 from aisfuel.flows.desk.visit import Visit, route
 from aisfuel.schemas.events import UPLOADS
 from aisfuel.schemas.settings import Settings
+from aisfuel.schemas.settings.reading import InputSettings
 from aisfuel.verification.cases.events import Attachment
 from aisfuel.verification.cases.queue import Filter
 from aisfuel.verification.cases.records import read_records
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.ingest.inspection import Kind, clean_rows, guess_kind, inspect
+from aisfuel.verification.store.atomic import write_atomically
 from aisfuel.verification.store.runs import Run
 
 _ROWS_SHOWN = 10
@@ -51,32 +53,43 @@ def read_upload(visit: Visit) -> Response:
     try:
         if not (upload := visit.file()):
             raise InputError("no file was chosen.")
-        path = _keep_unconfirmed(visit, upload)
+        _, folder, settings = _current(visit)
+        waiting = _waiting_folder(visit)
+        path = write_atomically(waiting / uploads.own_name(upload), upload.content)
         try:
-            reading = _read(visit, path)
+            kind = _kind(visit, path, settings)
+            # Under its later name and folder, it gets the mappings that a run will give it.
+            later = uploads.destination(kind, folder, settings, upload)
+            (waiting / later.parent.name).mkdir()
+            path = path.rename(waiting / later.parent.name / later.name)
+            reading = _read(visit, kind, path, settings.input)
         except InputError as error:
             raise InputError(str(error).replace(str(path), upload.name)) from None
     except InputError as error:
         return show_files(visit, error)
-    return visit.page("upload.html", name=upload.name, path=path, **reading)
+    return visit.page("upload.html", name=upload.name, path=path, key=waiting.name, **reading)
 
 
-def _keep_unconfirmed(visit: Visit, upload: Attachment) -> Path:
+def _waiting_folder(visit: Visit) -> Path:
     waiting = sorted(visit.desk.scratch.glob("upload-*"), key=lambda folder: folder.stat().st_mtime)
     for old in waiting[:-_UNCONFIRMED_KEPT]:
         shutil.rmtree(old, ignore_errors=True)
-    path = visit.desk.scratch / f"upload-{secrets.token_hex(8)}" / uploads.own_name(upload)
-    path.parent.mkdir()
-    path.write_bytes(upload.content)
-    return path
+    return visit.desk.scratch / f"upload-{secrets.token_hex(8)}"
 
 
-def _read(visit: Visit, path: Path) -> dict[str, Any]:
-    """What `aisfuel inspect` says of the file, and how its ships compare with the year's."""
-    settings, given = _current(visit)[2].input, visit.text("kind")
-    kind = cast(Kind, given) if given in _ADD else guess_kind(path, settings)
+def _kind(visit: Visit, path: Path, settings: Settings) -> Kind:
+    given = visit.text("kind")
+    kind = cast(Kind, given) if given in _ADD else guess_kind(path, settings.input)
     if kind not in _ADD:
-        raise InputError(f"{path} is AIS. Put it with the other AIS files, and start a run.")
+        raise InputError(
+            f"{path} is no report or register: it reads as `{kind}`. "
+            "Put it in the run's folder yourself, or say what it is."
+        )
+    return kind
+
+
+def _read(visit: Visit, kind: Kind, path: Path, settings: InputSettings) -> dict[str, Any]:
+    """What `aisfuel inspect` says of the file, and how its ships compare with the year's."""
     (inspection,) = inspect(kind, [path], settings)
     rows, _ = next(clean_rows(kind, [path], settings))
     with visit.desk.seasons.reading(visit.year) as season:
@@ -97,20 +110,14 @@ def _read(visit: Visit, path: Path) -> dict[str, Any]:
 
 def confirm_upload(visit: Visit) -> Response:
     store, (run, folder, settings) = visit.desk.seasons.store, _current(visit)
-    waiting = {path.parent.name: path for path in visit.desk.scratch.glob("upload-*/*")}
+    waiting = {path.parents[1].name: path for path in visit.desk.scratch.glob("upload-*/*/*")}
     try:
         path, add = waiting.get(visit.text("upload")), _ADD.get(visit.text("kind"))
         if not (path and add):
             raise InputError("this file was confirmed already, or waited too long.")
-        add(
-            store,
-            run,
-            folder,
-            settings,
-            Attachment(visit.text("name"), path.read_bytes()),
-            visit.user,
-        )
-        shutil.rmtree(path.parent, ignore_errors=True)
+        upload = Attachment(visit.text("name"), path.read_bytes())
+        add(store, run, folder, settings, upload, visit.user)
+        shutil.rmtree(path.parents[1], ignore_errors=True)
     except InputError as error:
         return show_files(visit, error)
     if visit.text("action") == "run" and not visit.desk.runner.is_running:

@@ -12,15 +12,16 @@ from pathlib import Path
 
 from aisfuel.flows.cli.cases.common import settings_and_out
 from aisfuel.verification.cases import decisions
-from aisfuel.verification.cases.queue import Queue
+from aisfuel.verification.cases.queue import Queue, load_run_events
 from aisfuel.verification.cases.records import recording
 from aisfuel.verification.errors import InputError
 from aisfuel.verification.report.request import refresh
 from aisfuel.verification.report.results import Row, Run, named_verdicts, open_run, select_records
 from aisfuel.verification.sql import Connection
+from aisfuel.verification.store.damage import sound_run
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Run as StoredRun
-from aisfuel.verification.store.runs import all_runs, current_runs
+from aisfuel.verification.store.runs import current_runs, recorded_runs
 from aisfuel.verification.store.views import reload_records, write_catalog
 
 log = logging.getLogger(__name__)
@@ -57,11 +58,11 @@ class Seasons:
         self._seasons: dict[int, Season] = {}
 
     def runs(self) -> dict[int, StoredRun]:
-        """Each year's current run."""
+        """Each year's current run, even if it is damaged: an earlier one must not pass for it."""
         with self._lock:
             if (stamp := self._stamp_of(_RUN_FOLDERS)) != self._runs_stamp:
                 self.close()
-                self._runs, self._runs_stamp = current_runs(all_runs(self.store)), stamp
+                self._runs, self._runs_stamp = current_runs(recorded_runs(self.store)), stamp
             if not self._runs:
                 raise InputError(
                     f"{self.store.root} holds no current run. Run `aisfuel run` first."
@@ -79,9 +80,10 @@ class Seasons:
         with self._lock:
             run = self.run_of(year)
             if year not in self._open:
-                self._open[year] = self._closing.enter_context(
-                    open_run(self.store.root, run.run_id)
-                )
+                opened = open_run(self.store.root, sound_run(self.store, run).run_id)
+                con, shown = self._closing.enter_context(opened)
+                load_run_events(con, self.store, year)
+                self._open[year] = con, shown
             # What is overdue changes with the date.
             stamp = self._stamp_of(_RECORD_FOLDERS), datetime.now(UTC).date()
             if year not in self._seasons or self._seasons[year].records_stamp != stamp:

@@ -10,6 +10,7 @@ from aisfuel.schemas.settings import Settings
 from aisfuel.verification.cases.events import Attachment
 from aisfuel.verification.cases.records import append, read_records, recording, stated
 from aisfuel.verification.errors import InputError
+from aisfuel.verification.ingest.reports.sheet import imos_named
 from aisfuel.verification.pipeline.inputs import find_inputs, relative
 from aisfuel.verification.store.atomic import write_atomically
 from aisfuel.verification.store.layout import Store
@@ -17,29 +18,55 @@ from aisfuel.verification.store.runs import Run
 
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".json", ".parquet")
 
+_DIGITS_TO_LETTERS = str.maketrans("0123456789", "ghijklmnop")
+
 
 def own_name(upload: Attachment) -> str:
-    """The name of ours under which a report lies in the run's folder."""
+    """The name of ours under which a report lies in the run's folder.
+
+    A report may name its ship only in its file's name. So ours keeps that IMO number, and has no
+    other digits that could pass for one.
+    """
     if upload.ending not in ENDINGS:
         raise InputError(
             f"{upload.name} is not a table ({', '.join(ENDINGS)}). "
             "Attach a letter or a scan to the ship's case, as the company's answer."
         )
-    return f"upload-{hashlib.sha256(upload.content).hexdigest()[:12]}{upload.ending}"
+    key = hashlib.sha256(upload.content).hexdigest()[:12].translate(_DIGITS_TO_LETTERS)
+    imos = imos_named(upload.shown_name)
+    return f"upload-{key}{f'-IMO{imos.pop()}' if len(imos) == 1 else ''}{upload.ending}"
+
+
+def destination(kind: str, folder: Path, settings: Settings, upload: Attachment) -> Path:
+    """Where a run finds the file, once it is confirmed."""
+    name, given = own_name(upload), settings.run.reported
+    if kind == "ships":
+        path = settings.run.ships or folder / f"ships{upload.ending}"
+        if not path.name.lower().endswith(upload.ending):
+            raise InputError(
+                f"the settings name {path} as the register. Give a {path.suffix} file."
+            )
+    elif places := [place for place in given if place.is_dir()] if given else [folder / "reported"]:
+        path = places[0] / name
+    else:
+        raise InputError(
+            f"the run reads its reports from {', '.join(map(str, given))} alone, so it would "
+            "miss this file. Add a folder to `reported` under [run] in aisfuel.toml."
+        )
+    as_sent = settings.input.for_file(path.parent / upload.shown_name)
+    if as_sent not in map(settings.input.for_file, (path, path.with_name(name))):
+        raise InputError(
+            f"aisfuel.toml has a mapping for the name {upload.shown_name}, which the file would "
+            f"lose here. Copy it to {path.parent} yourself, and start a run."
+        )
+    return path
 
 
 def add_report(
     store: Store, run: Run, folder: Path, settings: Settings, upload: Attachment, by: str
 ) -> None:
     """It joins the other reports. Of a ship's filings for one period, a run counts the latest."""
-    given = settings.run.reported
-    places = [place for place in given if place.is_dir()] if given else [folder / "reported"]
-    if not places:
-        raise InputError(
-            f"the run reads its reports from {', '.join(map(str, given))} alone, so it would "
-            "miss this file. Add a folder to `reported` under [run] in aisfuel.toml."
-        )
-    path = places[0] / own_name(upload)
+    path = destination("reported", folder, settings, upload)
     with recording(store):
         _record(store, run, folder, "reported", by, [("added", path, upload)])
         write_atomically(path, upload.content)
@@ -48,15 +75,12 @@ def add_report(
 def replace_register(
     store: Store, run: Run, folder: Path, settings: Settings, upload: Attachment, by: str
 ) -> None:
+    new = destination("ships", folder, settings, upload)
     with recording(store):
         (old,) = find_inputs(folder, settings).paths("ships")
-        new = old if settings.run.ships else folder / f"ships{upload.ending}"
-        if not new.name.lower().endswith(upload.ending):
-            raise InputError(f"the settings name {old} as the register. Give a {old.suffix} file.")
         before = Attachment(old.name, old.read_bytes())
-        _record(
-            store, run, folder, "ships", by, [("replaced", old, before), ("added", new, upload)]
-        )
+        changes = [("replaced", old, before), ("added", new, upload)]
+        _record(store, run, folder, "ships", by, changes)
         write_atomically(new, upload.content)
         if not old.samefile(new):
             old.unlink()

@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 import aisfuel
-from aisfuel.verification.cases.events import today
+from aisfuel.flows.desk import uploads
+from aisfuel.schemas.settings import Settings
+from aisfuel.verification.cases.events import Attachment, today
 from tests.desk.served import submit, words
 from tests.folders import SHIPS
 from tests.report.fleet import FORMULA, KOREAN, NORDIC, SCRIPT, TYPST, write_fleet
@@ -152,6 +154,28 @@ def test_a_bad_file_gets_the_terminals_words_and_a_wrong_one_can_be_taken_out(de
     submit(desk, page, to="/2025/files/remove", path=f"reported/{added.name}")
     assert not added.exists() and (folder / "ships.csv").exists()
     assert list(aisfuel.query("FROM uploads", "store")["action"]) == ["added", "removed"]
+
+
+def test_an_upload_keeps_what_its_name_says_or_is_refused(tmp_path):
+    settings = Settings(input={"files": {"acme*.csv": {"constants": {"imo": SCRIPT}}}})
+    for number in range(300):  # some of these hashes have seven digits in a row
+        content = str(number).encode()
+        assert not re.search(r"\d", uploads.own_name(Attachment("noon 2025.csv", content)))
+    named = uploads.destination("reported", tmp_path, settings, Attachment(f"{NORDIC}.csv", b"x"))
+    assert named.name.endswith(f"-IMO{NORDIC}.csv")
+    with pytest.raises(aisfuel.InputError, match="has a mapping for the name"):
+        uploads.destination("reported", tmp_path, settings, Attachment("acme 2.csv", b"x"))
+
+
+@pytest.mark.slow
+def test_a_damaged_run_is_not_hidden_by_the_one_before(desk, folder):
+    aisfuel.verify(write_fleet(folder, main_fuel_t={TYPST: 170}))
+    first, latest = sorted((folder / "store/runs").iterdir())
+    (first / "verdicts.parquet").write_bytes(b"lost")
+    assert "Run: ▲ Review" in words(desk.get(CASE))
+    (latest / "run.json").write_bytes(b"lost")
+    (folder / "store/runs").touch()
+    assert "damaged" in words(desk.get("/2025/queue"))
 
 
 @pytest.mark.slow

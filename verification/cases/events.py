@@ -34,14 +34,18 @@ class Attachment(NamedTuple):
         return found[0] if found else ""
 
     @property
+    def shown_name(self) -> str:
+        """Without folders or control characters."""
+        return "".join(c for c in PureWindowsPath(self.name).name if c.isprintable())[-200:]
+
+    @property
     def stored_name(self) -> str:
         """The last ending keeps an attached table from being read as one of the records."""
         return f"{hashlib.sha256(self.content).hexdigest()[:24]}{self.ending}.kept"
 
     def columns(self, schema: Table) -> dict[str, str]:
         """`file` and `file_name`, for a record of this schema."""
-        shown = "".join(c for c in PureWindowsPath(self.name).name if c.isprintable())
-        return {"file": f"{schema.name}/{self.stored_name}", "file_name": shown[-200:]}
+        return {"file": f"{schema.name}/{self.stored_name}", "file_name": self.shown_name}
 
 
 def today() -> date:

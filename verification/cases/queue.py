@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from aisfuel.schemas.events import STATES
 from aisfuel.verification.sql import Connection, parquet, script
+from aisfuel.verification.store.damage import own_damage
 from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.runs import Run, all_runs, current_runs
 
@@ -40,6 +41,16 @@ class Progress(NamedTuple):
     @property
     def total(self) -> int:
         return sum(self.states.values())
+
+
+def load_run_events(con: Connection, store: Store, year: int) -> None:
+    """Make the table `run_events`, once for a connection. A damaged run is left out."""
+    runs = [run for run in all_runs(store) if run.year == year and (run.promoted or not run.trial)]
+    names = [name for run in runs if not own_damage(store, run) for name in run.tables["verdicts"]]
+    files = parquet((store.root / name for name in names), by_name=True)
+    con.execute(
+        f"CREATE TEMP TABLE run_events AS {script(__file__, 'run_events').format(files=files)}"
+    )
 
 
 class Queue:
@@ -106,17 +117,11 @@ class Queue:
     def problems(self) -> list[Row]:
         return self._rows("FROM problems")
 
-    def timeline(self, store: Store, imo: int) -> list[Row]:
-        """A case's events, and the runs that gave it a new verdict. The latest comes first."""
+    def timeline(self, imo: int) -> list[Row]:
+        """A case's events and runs, the latest first. It needs `load_run_events`."""
         events = self._rows("FROM case_events WHERE imo = ? AND year = ?", [imo, self.year])
-        found = [*events, *self._runs(store, imo)]
+        found = [*events, *self._rows("FROM run_events WHERE imo = ?", [imo])]
         return sorted(found, key=lambda event: event["recorded_at"])[::-1]
-
-    def _runs(self, store: Store, imo: int) -> list[Row]:
-        runs = [run for run in all_runs(store) if run.year == self.year and not run.trial]
-        files = [store.root / name for run in runs for name in run.tables["verdicts"]]
-        query = script(__file__, "runs_of_a_case").replace("{files}", parquet(files, by_name=True))
-        return self._rows(query, [imo]) if files else []
 
     def _among(self, wanted: Filter, query: str) -> list[Row]:
         values = asdict(wanted) | {"q": wanted.q.split(), "nobody": NOBODY}
