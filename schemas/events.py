@@ -7,7 +7,7 @@ from aisfuel.schemas.verdicts import VERDICT_ORDER
 OWN_EVENTS = ("letter_sent", "answer", "note", "assigned")
 # These have records of their own, in `filings`, `decisions` and `statements`.
 OTHER_EVENTS = ("filing", "decision", "statement_issued", "statement_withdrawn")
-STATES = ("to_look_at", "waiting", "answered", "decided", "issued")
+STATES = ("to_look_at", "waiting", "answered", "decided", "issued", "not_due")
 
 _RECORDED = {
     "recorded_by": text("Who recorded it; blank for a filing"),

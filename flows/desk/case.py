@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 from starlette.exceptions import HTTPException
@@ -132,10 +133,15 @@ def _letter(visit: Visit) -> tuple[Row, Document, dict[str, object]]:
         case, ship = _read(visit, season)
     due = visit.day("due_date") or events.usual_due_date()
     settings, remarks = report_settings(visit, case["run_id"]), visit.text("remarks").strip()
-    if case["verdict"] == "consistent":  # it has no findings to ask about, so the form needs these
-        remarks = remarks or TO_FILL
-    letter = letter_of_inquiry(ship, settings, reply_by=due, remarks=remarks, draft=False)
-    return case, letter, {"due_date": due, "is_named": bool(settings.administration)}
+    write = partial(letter_of_inquiry, ship, settings, reply_by=due, draft=False)
+    try:
+        write()
+        needs_remarks = False
+    except InputError:  # the checks found nothing to ask about
+        needs_remarks = True
+    letter = write(remarks=remarks or TO_FILL * needs_remarks)
+    is_named = bool(settings.administration)
+    return case, letter, {"due_date": due, "needs_remarks": needs_remarks, "is_named": is_named}
 
 
 def show_letter(visit: Visit, error: Exception | None = None) -> Response:

@@ -35,6 +35,7 @@ STATE_NAMES = {
     "answered": "Answered",
     "decided": "Decided",
     "issued": "Statement issued",
+    "not_due": "No report due",
 }
 # What a page says after an action. The address carries the key, so no link can put words there.
 DONE = {

@@ -22,12 +22,12 @@ def served(folder):
             process.terminate()
 
 
+@contextmanager
 def client_of(address):
-    client = httpx.Client(
-        base_url=address.partition("/?")[0], follow_redirects=True, trust_env=False, timeout=120
-    )
-    client.get(address).raise_for_status()
-    return client
+    base = address.partition("/?")[0]
+    with httpx.Client(base_url=base, follow_redirects=True, trust_env=False, timeout=120) as client:
+        client.get(address).raise_for_status()
+        yield client
 
 
 def hidden_fields(page):

@@ -45,7 +45,11 @@ def test_the_commands_move_a_case_through_its_states(folder, cli):
     assert standing(SCRIPT)["state"] == "decided"
 
     # A new filing answers a letter, and reopens a case that was decided on the old one.
-    aisfuel.verify(write_fleet(folder, main_fuel_t={TYPST: 170, FORMULA: 160}))
+    write_fleet(folder, main_fuel_t={TYPST: 170, FORMULA: 160})
+    with (folder / "ships.csv").open("a") as register:  # too small to owe a report
+        register.write("9000077,Small,,bulk_carrier,3000,4500,12,1500,190,hfo\n")
+    aisfuel.verify(folder)
+    assert [standing(imo)["state"] for imo in (9000077, NORDIC)] == ["not_due", "to_look_at"]
     assert standing(TYPST)["state"] == "answered"
     assert standing(FORMULA)[["state", "reopened"]].tolist() == ["to_look_at", True]
     events = aisfuel.query(f"SELECT event FROM case_events WHERE imo = {SCRIPT}", "store")
@@ -137,6 +141,7 @@ def test_a_new_register_is_shown_first_and_the_old_one_is_kept(desk, folder):
     assert "confirmed already" in words(submit(desk, shown, "add", to="/2025/files/confirm"))
 
 
+@pytest.mark.slow
 def test_a_bad_file_gets_the_terminals_words_and_a_wrong_one_can_be_taken_out(desk, folder, cli):
     header = "imo,start_date,end_date,distance_nm,hours_underway,hfo_t\n"
     (bad := folder / "bad.csv").write_text("imo,colour\n9000015,red\n")

@@ -34,13 +34,17 @@ class Progress(NamedTuple):
     overdue: int
     """Letters that were not answered in time."""
     unreported: int
-    """Ships that have neither a report nor a decision."""
+    """Ships that owe a report, and have no decision."""
     reports_due: date
     statements_due: date
 
     @property
     def total(self) -> int:
         return sum(self.states.values())
+
+    @property
+    def statements_wanted(self) -> int:
+        return self.total - self.states["not_due"]
 
 
 def load_run_events(con: Connection, store: Store, year: int) -> None:
@@ -64,7 +68,8 @@ class Queue:
         counts = self._con.sql("SELECT state, count(*) FROM year_queue GROUP BY state").fetchall()
         ((overdue, unreported),) = self._con.sql(
             "SELECT count(*) FILTER (overdue), "
-            "count(*) FILTER (verdict = 'not_reported' AND decision IS NULL) FROM year_queue"
+            "count(*) FILTER (verdict = 'not_reported' AND state NOT IN ('decided', 'not_due')) "
+            "FROM year_queue"
         ).fetchall()
         # MARPOL Annex VI gives three months to report (regulation 27.3), and five to issue (6.6).
         due = date(self.year + 1, 3, 31), date(self.year + 1, 5, 31)
@@ -73,7 +78,7 @@ class Queue:
     def matching(self, wanted: Filter, skip: int = 0, most: int | None = None) -> list[Row]:
         """Open cases first, by rank. Each row has the number of all that match, as `matches`."""
         select = "SELECT *, count(*) OVER () AS matches FROM matching"
-        order = "ORDER BY state = 'issued', state = 'decided', rank"
+        order = "ORDER BY state = 'not_due', state = 'issued', state = 'decided', rank"
         return self._among(wanted, f"{select} {order} LIMIT {most or 'ALL'} OFFSET {skip:d}")
 
     def following(self, wanted: Filter, rank: int) -> Row | None:

@@ -68,7 +68,7 @@ ORDER BY ships DESC, field
 -- Which cases are open, and who has them?
 SELECT imo, name, state, due_date::VARCHAR AS due, assignee
 FROM queue
-WHERE verdict <> 'consistent' AND state NOT IN ('decided', 'issued')
+WHERE verdict <> 'consistent' AND state IN ('to_look_at', 'waiting', 'answered')
 ORDER BY overdue DESC, rank
 
 -- Do a ship's intervals add up to the verdict's figure?

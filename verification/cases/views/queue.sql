@@ -26,6 +26,8 @@ WITH events AS MATERIALIZED (
     GROUP BY imo, year
 ), filers AS (
     SELECT imo, year, arg_max(company, start_time) AS company FROM {current:reported} GROUP BY imo, year
+), outside_dcs AS (
+    SELECT DISTINCT imo, year FROM {current:findings} WHERE code = 'outside_dcs'
 ), joined AS (
     SELECT
         v.*, coalesce(f.company, s.company) AS company,
@@ -37,11 +39,15 @@ WITH events AS MATERIALIZED (
             WHEN c.step.event = 'letter_sent' THEN 'waiting'
             WHEN c.step.event IN ('answer', 'filing') THEN 'answered'
             WHEN NOT d.stale AND t.stale IS NULL THEN 'decided'
+            WHEN v.verdict = 'not_reported' AND coalesce(t.stale, d.stale) IS NULL AND (
+                o.imo IS NOT NULL OR year(s.flag_from) > v.year OR year(s.flag_to) < v.year
+            ) THEN 'not_due'
             ELSE 'to_look_at'
         END AS state
     FROM {current:verdicts} AS v
     LEFT JOIN {current:ships} AS s ON s.imo = v.imo AND s.year = v.year
     LEFT JOIN filers AS f ON f.imo = v.imo AND f.year = v.year
+    LEFT JOIN outside_dcs AS o ON o.imo = v.imo AND o.year = v.year
     LEFT JOIN cases AS c ON c.imo = v.imo AND c.year = v.year
     LEFT JOIN standing AS t ON t.imo = v.imo AND t.year = v.year
     LEFT JOIN {view:decisions} AS d ON d.imo = v.imo AND d.year = v.year AND d.latest
