@@ -25,7 +25,7 @@ from prefect.utilities.annotations import quote
 from aisfuel.flows.cluster import dask_runner
 from aisfuel.flows.summary import as_markdown, read_summary
 from aisfuel.verification.faults import is_transient
-from aisfuel.verification.pipeline.ais import Batch, ingest_batch
+from aisfuel.verification.pipeline.ais import FileGroup, ingest_files
 from aisfuel.verification.pipeline.job import Job, Outcome, Year, reconcile_year, verify
 from aisfuel.verification.pipeline.reports import Reports, write_reports
 from aisfuel.verification.pipeline.runner import Step, gather, workers
@@ -55,9 +55,9 @@ def stage(name: str) -> Callable[[Callable[[S], T]], Task[[S], T]]:
 
 
 @stage("ingest")
-def ingest(step: Batch) -> None:
-    """Read a batch of AIS files into the store. Fails if one of them cannot be read."""
-    ingest_batch(step)
+def ingest(step: FileGroup) -> None:
+    """Read a group of AIS files into the store. Fails if one of them cannot be read."""
+    ingest_files(step)
 
 
 @stage("screen and estimate")
@@ -79,7 +79,7 @@ def report(step: Reports) -> Path:
 
 
 _TASK_OF: dict[Callable[..., Any], Task[..., Any]] = {
-    ingest_batch: ingest,
+    ingest_files: ingest,
     run_shard: screen_and_estimate,
     reconcile_year: reconcile,
     write_reports: report,

@@ -34,7 +34,7 @@ class _Pending:
 
 
 @dataclass(frozen=True)
-class Batch:
+class FileGroup:
     """The AIS files of one task, and its share of the machine."""
 
     store: Store
@@ -66,10 +66,10 @@ def ingest(
     log.info("Ingest: %d of %d AIS files are new", len(new), len(every))
 
     rounds = [
-        [Batch(store, batch, **share(settings.run, len(batches))) for batch in batches]
-        for batches in _rounds(new, settings)
+        [FileGroup(store, group, **share(settings.run, len(groups))) for group in groups]
+        for groups in _rounds(new, settings)
     ]
-    gather(partial(runner, ingest_batch, batches) for batches in rounds)
+    gather(partial(runner, ingest_files, groups) for groups in rounds)
 
     inputs = []
     for each in every:
@@ -100,23 +100,23 @@ def problems_of(store: Store, sources: Sequence[Input]) -> list[Problem]:
 
 
 def _rounds(new: list[_Pending], settings: Settings) -> list[list[list[_Pending]]]:
-    """Batches of files, in groups that run at once. A large file has the machine to itself."""
+    """Each round has groups of files that run at once. A large file has a round to itself."""
     large = [each for each in new if each.file.size >= _LARGE_BYTES]
     small = [each for each in new if each.file.size < _LARGE_BYTES]
     count = min(len(small), 8 * workers(settings.run))
-    batches = [small[len(small) * i // count : len(small) * (i + 1) // count] for i in range(count)]
+    groups = [small[len(small) * i // count : len(small) * (i + 1) // count] for i in range(count)]
     if settings.run.dask_address:
-        return [[[each] for each in large] + batches]
-    return [[[each]] for each in large] + [batches]
+        return [[[each] for each in large] + groups]
+    return [[[each]] for each in large] + [groups]
 
 
-def ingest_batch(batch: Batch) -> None:
+def ingest_files(group: FileGroup) -> None:
     """Store each file's rows. A sound file is kept even if another one makes the task fail."""
-    gather(partial(_ingest_file, batch, each) for each in batch.files if not each.folder.exists())
+    gather(partial(_ingest_file, group, each) for each in group.files if not each.folder.exists())
 
 
-def _ingest_file(batch: Batch, pending: _Pending) -> None:
-    store = batch.store
+def _ingest_file(group: FileGroup, pending: _Pending) -> None:
+    store = group.store
     with (
         store.building(pending.folder) as work,
         tempfile.TemporaryDirectory(dir=store.scratch) as scratch,
@@ -127,8 +127,8 @@ def _ingest_file(batch: Batch, pending: _Pending) -> None:
             work,
             pending.settings,
             scratch=Path(scratch),
-            threads=batch.threads,
-            memory_mb=batch.memory_mb,
+            threads=group.threads,
+            memory_mb=group.memory_mb,
         )
         summary = {
             "sha256": sha256_of(path) if pending.file.remote else None,

@@ -17,7 +17,7 @@ _WORKER_MB = 600
 
 
 class Step(Protocol):
-    """What one task works on: a batch of files, a shard of ships, a year."""
+    """What one task works on: a group of files, a shard of ships, a year."""
 
     @property
     def name(self) -> str: ...

@@ -2,7 +2,7 @@
 
 It stores no record a second time. `positions` and `intervals` are derived from the stored AIS and
 the side tables, by the SQL that the run itself used. The run keeps that SQL, so its rows stay the
-same under a later release.
+same under a later release. Other clients read it from the catalog, so it must suit DuckDB 1.4.
 """
 
 import re
