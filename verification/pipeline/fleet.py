@@ -71,13 +71,17 @@ def read_fleet(files: Files, settings: Settings, known_filings: Sequence[Row] = 
         assumptions += onboard.assumptions
         findings += onboard.findings
     if paths := files.paths("mrv"):
-        from aisfuel.verification.ingest.peers.mrv import read_mrv
+        from aisfuel.verification.ingest.peers.mrv import read_mrv_and_problems
 
-        mrv = read_mrv(paths, settings.input)
+        mrv, unread = read_mrv_and_problems(paths, settings.input)
+        problems += unread
     if paths := files.paths("peers"):
-        from aisfuel.verification.ingest.peers.ship_years import read_ship_years
+        from aisfuel.verification.ingest.peers.ship_years import read_ship_year_table
+        from aisfuel.verification.ingest.unread import problems_of
 
-        peer_years = read_ship_years(paths[0], settings.input)
+        peers = read_ship_year_table(paths[0], settings.input, with_fuel=True)
+        peer_years = peers.frame
+        problems += problems_of(peers.unread)
 
     return Fleet(
         year=year,
