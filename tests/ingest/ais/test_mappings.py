@@ -2,8 +2,10 @@
 
 import csv
 import json
+import re
 import tomllib
 from datetime import timedelta
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -155,3 +157,18 @@ def test_the_command_that_a_refusal_names_runs_for_a_member(cli, tmp_path):
     named = error.partition("`aisfuel ")[2].partition("`")[0]
     status, block, _ = cli(*named.split())
     assert (status, '"a.zip/jan.csv"' in block) == (0, True)
+
+
+def test_the_manuals_examples_for_ais_work(cli, tmp_path):
+    manual = Path(__file__).parents[3] / "docs/mappings.md"
+    blocks = re.findall(r"```toml\n(.*?)```", manual.read_text(encoding="utf-8"), re.DOTALL)
+    (tmp_path / "aisfuel.toml").write_text("\n".join(blocks), encoding="utf-8")
+    (tmp_path / "receiver").mkdir()
+    header = "Year,Month,Day,Hour,Minute,Lat,N/S,Lon,E/W,SOG"
+    for name, content in {
+        "receiver/a.txt": track("", "{mmsi},{epoch},{lat},{lon},120"),
+        "halla.csv": track(header, "{t:%Y,%m,%d,%H,%M},{south},S,{lon},E,12"),
+    }.items():
+        (tmp_path / name).write_text(content)
+        out = cli("inspect", tmp_path / name, "--rows")[1]
+        assert_is_the_track(list(csv.DictReader(out.splitlines())))

@@ -1,4 +1,5 @@
 import csv
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -118,3 +119,11 @@ def test_a_tables_mapping_works_as_it_is_printed(cli, tmp_path, text, values):
     (row,) = csv.DictReader(cli("inspect", path, "--rows")[1].splitlines())
     assert status == 0
     assert row.items() >= (values | {"imo": str(A)}).items()
+
+
+def test_reports_nested_in_json_inherit_their_ship_and_year(cli, tmp_path):
+    fuels = [{"fuel type": "HFO", "quantity": 3000}, {"fuel type": "MGO", "quantity": 200}]
+    ship = {"imo": A, "note": "cut \ud83d", "distance_nm": 48000, "fuels": fuels}
+    path = write(tmp_path, json.dumps({"year": 2024, "ships": [ship]}))
+    (row,) = csv.DictReader(cli("inspect", path, "--rows")[1].splitlines())
+    assert [float(row[name]) for name in ("distance_nm", "hfo_t", "mdo_t")] == [48000, 3000, 200]

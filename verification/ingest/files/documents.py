@@ -16,6 +16,8 @@ MAX_DEPTH = 32
 _WINDOW_CHARS = 1 << 16
 _CHARS_IN_MEMORY = 50_000
 _CHARS_A_FIELD = 20
+# Python writes these into JSON. NaN is a blank; an infinity stays a word, and so a fault.
+_CONSTANTS = {"NaN": None, "Infinity": "Infinity", "-Infinity": "-Infinity"}
 
 
 @dataclass
@@ -127,7 +129,7 @@ class _JsonParser:
     def __init__(self, file: IO[bytes], shelf: Shelf) -> None:
         self.file, self.shelf = codecs.getreader("utf-8")(file), shelf
         self.text, self.place, self.is_whole = "", 0, False
-        decoder = json.JSONDecoder(object_pairs_hook=_without_twins, parse_constant=lambda _: None)
+        decoder = json.JSONDecoder(object_pairs_hook=_without_twins, parse_constant=_CONSTANTS.get)
         self.decode = decoder.raw_decode
 
     def peek(self) -> str:

@@ -87,8 +87,13 @@ def table(
     places = list(dict.fromkeys(chain.from_iterable(flat)))
     counts = Counter(map(header_of, places))
     headers = [header_of(p) if counts[header_of(p)] == 1 else path_of(p) for p in places]
-    rows = [[record.get(place) for place in places] for record in flat]
-    return [h.removesuffix(" key") for h in headers], rows, unread_lists(flattener)
+    rows = [[_mended(record.get(place)) for place in places] for record in flat]
+    return [_mended(h.removesuffix(" key")) for h in headers], rows, unread_lists(flattener)
+
+
+def _mended(value: Any) -> Any:
+    """JSON can escape half of a surrogate pair, which is no character."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value
 
 
 def unread_lists(flattener: Flattener) -> list[str]:
