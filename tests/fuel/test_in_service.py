@@ -98,6 +98,7 @@ def test_other_consumers_of_every_type_keep_their_energy_in_another_fuel(ship_ty
     assert 0.3 <= oil.log_sd <= 0.7
 
 
+@pytest.mark.slow
 def test_the_coefficients_are_those_that_the_real_logs_give(shared):
     ships = real_logs.ships()
     logs = physics.with_sums(real_logs.read_logs(shared / "real"), ships)

@@ -113,6 +113,7 @@ def test_cargo_is_blank_where_the_draught_does_not_tell(draught_m, ship):
     assert voyages.filter(regex="loading|cargo|work").isna().all(axis=None)
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.integers(1, 40), st.floats(4, 15), st.floats(0, 4)), max_size=5))
 def test_stops_do_not_overlap_and_cargo_is_within_its_range(stays):
     legs = [sailing(OCEAN)]
@@ -124,6 +125,7 @@ def test_stops_do_not_overlap_and_cargo_is_within_its_range(stays):
     assert voyages["cargo_t"].between(voyages["cargo_low_t"], voyages["cargo_high_t"]).all()
 
 
+@pytest.mark.slow
 def test_real_tracks(shared, verify, tmp_path):
     """The expected stops are found apart, from the raw fixes: a day within 3 nm of one of them."""
     run = verify(shutil.copytree(shared / "real/tracks", tmp_path / "tracks"))

@@ -1,6 +1,5 @@
 """What the outputs of `curves` and `performance` share: their folder, tables and provenance."""
 
-import io
 from collections.abc import Mapping, Sequence
 from itertools import starmap
 from pathlib import Path
@@ -29,7 +28,7 @@ from aisfuel.verification.report.render.blocks import (
 )
 from aisfuel.verification.report.render.html import write_html
 from aisfuel.verification.report.render.words import day
-from aisfuel.verification.store.layout import write_atomically
+from aisfuel.verification.store.atomic import replacing, write_atomically
 
 _MOST_DOTS = 1500
 
@@ -46,8 +45,12 @@ def write_results(
     for file in [*files, *([out / result.FILE] if result else [])]:
         if file.exists() and any(file.samefile(path) for path in inputs):
             raise InputError(f"{file}: a result would overwrite this input. Choose another --out.")
+    out.mkdir(parents=True, exist_ok=True)
     for file, table in files.items():
-        write_atomically(file, _long_csv(table) if file.stem == RECORD_LOSSES.name else _csv(table))
+        if file.stem == RECORD_LOSSES.name:
+            _write_long_csv(file, table)
+        else:
+            write_atomically(file, _csv(table))
     if result:
         write_atomically(out / result.FILE, result.model_dump_json(indent=1) + "\n")
     return write_html(page[1], out / page[0])
@@ -107,11 +110,12 @@ def _csv(table: pd.DataFrame) -> str:
     )
 
 
-def _long_csv(table: pd.DataFrame) -> bytes:
+def _write_long_csv(file: Path, table: pd.DataFrame) -> None:
     """For a row to each record, on which pandas would take minutes."""
-    rows = pa.Table.from_pandas(table, preserve_index=False)
-    time = rows["time"].cast(pa.timestamp("s"), safe=False).cast(pa.string())
-    time = pc.binary_join_element_wise(pc.replace_substring(time, " ", "T"), "Z", "")
-    options = pyarrow.csv.WriteOptions(quoting_style="none", quoting_header="none")
-    pyarrow.csv.write_csv(rows.set_column(0, "time", time), written := io.BytesIO(), options)
-    return written.getvalue()
+    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+    with replacing(file) as work, work.open("wb") as written:
+        written.write(",".join(table.columns).encode() + b"\n")
+        for rows in pa.Table.from_pandas(table, preserve_index=False).to_batches(100_000):
+            time = rows["time"].cast(pa.timestamp("s"), safe=False).cast(pa.string())
+            time = pc.binary_join_element_wise(pc.replace_substring(time, " ", "T"), "Z", "")
+            pyarrow.csv.write_csv(rows.set_column(0, "time", time), written, options)

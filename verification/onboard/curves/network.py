@@ -30,6 +30,7 @@ _ITERATIONS = 200
 _FOLDS = (0.5, 0.75, 1.0)
 _SHARES = np.linspace(0, 1, 11)
 _FEWEST_FOLD_ROWS = 10
+_HALF_TRUST_ROWS = 120  # the days at sea in some eight months
 _MOST_SLIPS = 0.25  # with more, it is the robust fit that is wrong
 
 
@@ -135,9 +136,9 @@ def fit(rows: pd.DataFrame, settings: OnboardSettings) -> FuelCurves:
 
 
 def _linear_share(rows: pd.DataFrame, settings: OnboardSettings) -> float:
-    """Halfway between an even share and the one with the least error on the log's later rows.
+    """The share with the least error on the log's later rows, drawn towards an even one.
 
-    Those rows are few, and the best share on them is often not the best on the rows that follow.
+    On a few rows the best share is often not the best on those that follow.
     """
     edges = [int(fold * len(rows)) for fold in _FOLDS]
     if edges[0] < _FEWEST_FOLD_ROWS:
@@ -150,7 +151,8 @@ def _linear_share(rows: pd.DataFrame, settings: OnboardSettings) -> float:
             mean_error_percent(model.with_linear_share(share).predict(later), logged)
             for share in _SHARES
         ]
-    return round(float(_SHARES[errors.argmin()] + 0.5) / 2, 2)
+    trust = len(rows) / (len(rows) + _HALF_TRUST_ROWS)
+    return round(0.5 + trust * float(_SHARES[errors.argmin()] - 0.5), 2)
 
 
 def _fit_each(rows: pd.DataFrame, settings: OnboardSettings) -> FuelCurves:

@@ -34,6 +34,7 @@ _INPUTS = {
 }
 _FUEL = "Main engine (t/day)"
 _FLAT_EXPONENT = 2.0
+_DRAWN_PROFILES = 5
 
 
 def headline(curves: Curves) -> Banner:
@@ -147,20 +148,19 @@ def _voyages(
         ]
         for p in voyage_profiles.to_dict("records")
     ]
-    # A blank point after each curve keeps the line from joining it to the next.
-    lines = [
-        np.vstack([points[["speed_kn", "fuel_t_per_day"]], [np.nan, np.nan]])
-        for _, points in voyage_curves.groupby(["voyage", "profile"])
-    ]
-    speed_kn, fuel = np.vstack(lines).T
-    series = [
-        Series("Logged", *_speed_and_fuel(thinned(steady)), "dots", "grey"),
-        Series("A voyage's profile", speed_kn, fuel, "line", "blue"),
+    series = [Series("Logged", *_speed_and_fuel(thinned(steady)), "dots", "grey")]
+    largest = voyage_profiles.nlargest(_DRAWN_PROFILES, "rows")[["voyage", "profile"]]
+    drawn = voyage_curves.merge(largest).groupby(["voyage", "profile"])
+    series += [
+        Series(f"Voyage {voyage}, profile {profile}", *_speed_and_fuel(line), "line", _COLOURS[n])
+        for n, ((voyage, profile), line) in enumerate(drawn)
     ]
     head = ["Voyage", "From", "Profile", "Rows", "Fuel (t/day)", "Speed (kn)", "Draught (m)"]
     head += ("Wind (Bft)", "Exponent", "Model")
     return [
-        Chart("Each voyage's curves; these are not scored", speed_label, _FUEL, series),
+        Chart(
+            "The curves of the largest profiles; these are not scored", speed_label, _FUEL, series
+        ),
         Table("Each voyage's profiles, in their median conditions", head, "lnrrrrrrrl", rows),
     ]
 

@@ -61,6 +61,11 @@ def solve_log(
     except iso.NotCovered as why:
         raise InputError(f"ISO 15016 does not cover ship {ship['imo']}: {why}.") from why
     log.notes.extend(f"Assumed {each.field} = {each.value} ({each.basis})." for each in assumptions)
+    if not model.design.trial:
+        log.notes.append(
+            "With no `trial_curve`, the level of the fuel rests on an assumed hull. That is far "
+            "too low on small ships and ro-ros, so a difference from the log proves nothing."
+        )
 
     rpm, state = values(rows, "rpm"), _state(rows, model)
     solved = iso.at_rpm(model, rpm, *state)
