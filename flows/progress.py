@@ -1,7 +1,15 @@
 """Progress and warnings, on standard error."""
 
+import io
 import logging
 import sys
+
+
+def print_in_utf8() -> None:
+    """Whatever the locale: a log file on Windows would else get escapes for a Korean name."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def show_progress() -> logging.Handler:

@@ -16,7 +16,7 @@ from prefect.client.schemas.objects import FlowRun, State
 from prefect.runtime import flow_run
 
 from aisfuel.flows.notify import notifying, send_failure
-from aisfuel.flows.progress import show_progress
+from aisfuel.flows.progress import print_in_utf8, show_progress
 from aisfuel.flows.settings import load_settings
 from aisfuel.flows.summary import read_summary
 from aisfuel.flows.verify import run_stages
@@ -92,6 +92,7 @@ def scheduled(
     folder: str, flags: dict[str, Any] | None = None, time_zone: str = "UTC"
 ) -> str | None:
     """Verify the previous calendar year, from the files and settings that the folder has now."""
+    print_in_utf8()
     show_progress()
     handed, place = _handed_over(folder), Path(folder)
     with _printing_errors():

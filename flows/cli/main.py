@@ -1,7 +1,6 @@
 """The `aisfuel` command. Only the chosen command's module is imported, so that each starts fast."""
 
 import argparse
-import io
 import logging
 import os
 import sys
@@ -10,7 +9,7 @@ from importlib import import_module
 from types import ModuleType
 
 from aisfuel.flows.cli.options import with_folder_flag
-from aisfuel.flows.progress import show_progress
+from aisfuel.flows.progress import print_in_utf8, show_progress
 from aisfuel.verification import version
 from aisfuel.verification.faults import explain
 
@@ -67,8 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"aisfuel {version.VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # whatever the locale
+    print_in_utf8()
     progress, status = show_progress(), 0
     try:
         for name, summary in COMMANDS.items():

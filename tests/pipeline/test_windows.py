@@ -1,8 +1,10 @@
 """What Windows does differently, simulated."""
 
+import io
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,7 @@ import xarray as xr
 
 import aisfuel
 from aisfuel.flows import server
+from aisfuel.flows.cli.main import main
 from aisfuel.flows.settings import load_settings
 from aisfuel.verification.sea.weather import netcdf
 from aisfuel.verification.store import atomic, content
@@ -104,3 +107,9 @@ def test_the_servers_folder_is_removed_once_its_files_are_closed(tmp_path, monke
         server.remove_home(home)
     assert helpers[0].wait(60) == 0
     assert not home.exists()
+
+
+def test_a_log_file_names_a_korean_folder_whatever_the_code_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", io.TextIOWrapper(io.BytesIO(), "cp1252", "backslashreplace"))
+    assert main(["status", "--store", str(tmp_path / "선박")]) == 2
+    assert "선박 is not a store" in sys.stderr.detach().getvalue().decode()
