@@ -38,7 +38,7 @@ Claims = dict[str, float]
 def read_claim_evidence(con: Connection, hourly: str, reported: pd.DataFrame) -> pd.DataFrame:
     """Where the ships were that claim ice or offshore work. `hourly` is SQL for that table."""
     places = ["excluded_reason", "sts_fuel_t", "shuttle_tanker"]
-    claimants = reported.loc[reported[places].notna().any(axis=1), ["imo"]]
+    claimants: pd.DataFrame = reported.loc[reported[places].notna().any(axis=1), ["imo"]]
     if claimants.empty:
         return claimants
     con.register("claimants", claimants)

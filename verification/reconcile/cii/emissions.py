@@ -126,8 +126,8 @@ def check_factors(case: Case, at_fossil_cf: str) -> Iterator[Finding]:
             "delivery note (MEPC.1/Circ.905)."
         )
         # A whole year on a fuel without fossil carbon is still rare, and decides the rating.
-        severity = "review" if stated_t < fossil_t / 2 else "note"
-        yield case.finding("cf_below_fossil", severity, message, ask)
+        decisive = stated_t < fossil_t / 2
+        yield case.finding("cf_below_fossil", "review" if decisive else "note", message, ask)
 
 
 def _check_cf(case: Case, burnt: Burnt) -> Iterator[Finding]:

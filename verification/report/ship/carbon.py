@@ -47,7 +47,7 @@ def carbon_section(ship: ShipYear) -> Section:
     ]
     rows = [cells for cells in rows if set(cells[1:]) != {BLANK}]
     head = ["", "CO₂, t", f"CII, {verdict['cii_unit'] or 'g/t·nm'}", "Rating"]
-    blocks = [Table("", head, "lrrr", rows), Text(_basis(verdict, corrected), "small")]
+    blocks: list[Block] = [Table("", head, "lrrr", rows), Text(_basis(verdict, corrected), "small")]
     return Section("Carbon intensity (CII)", blocks if rows else [])
 
 
