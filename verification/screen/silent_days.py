@@ -38,7 +38,8 @@ def is_silent(counts: pd.DataFrame, reporting: Ints) -> Bools:
     unheard = (records == 0) & (reporting > 0)
     spell = np.cumsum(~unheard)  # the same on consecutive unheard days
     long_unheard = unheard & (np.bincount(spell, unheard)[spell] >= _SMALL_FLEET_SILENCE_DAYS)
-    return np.where(expected >= _FEWEST_SHIPS, thin, long_unheard)
+    silent: Bools = np.where(expected >= _FEWEST_SHIPS, thin, long_unheard)
+    return silent
 
 
 def _ships_reporting(reported: pd.DataFrame, days: np.ndarray) -> Ints:
@@ -50,4 +51,5 @@ def _ships_reporting(reported: pd.DataFrame, days: np.ndarray) -> Ints:
         np.sort(reported[name].to_numpy("datetime64[us]")).searchsorted(noon, side="right")
         for name in ("start_time", "end_time")
     )
-    return begun - ended
+    reporting: Ints = begun - ended
+    return reporting

@@ -31,7 +31,7 @@ class Fixes(NamedTuple):
     record: Ints
 
     def take(self, rows: Ints) -> "Fixes":
-        return Fixes(*(column[rows] for column in self))
+        return Fixes._make(column[rows] for column in self)
 
 
 def track_order(fixes: Fixes) -> tuple[Ints, pd.DataFrame]:
