@@ -1,9 +1,9 @@
 """`aisfuel report`: reports and drafts from the store."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from datetime import date
+from argparse import ArgumentParser, Namespace
 
 from aisfuel.flows.cli.cases.common import add_places, imo_number, settings_and_out
+from aisfuel.flows.cli.cases.event_options import iso_date
 from aisfuel.flows.cli.options import store_path
 from aisfuel.verification.errors import InputError
 
@@ -28,7 +28,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--by-company", action="store_true", help="one letter to each company")
     parser.add_argument(
-        "--reply-by", type=_day, metavar="DATE", help="the letters' day to answer by"
+        "--reply-by", type=iso_date, metavar="DATE", help="the letters' day to answer by"
     )
     parser.add_argument(
         "--issued",
@@ -57,10 +57,3 @@ def main(args: Namespace) -> None:
     options = Options(args.by_company, args.reply_by, args.issued)
     for path in write_reports(store, run_id, args.imos, args.format, out, settings, options):
         print(path)
-
-
-def _day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is not a date, such as 2027-04-30") from None
