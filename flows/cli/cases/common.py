@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from aisfuel.flows.cli.options import add_store_option
-from aisfuel.verification.errors import InputError
+from aisfuel.verification.errors import FileInUseError, InputError
 
 if TYPE_CHECKING:
     from aisfuel.schemas.settings import Settings
@@ -61,8 +61,9 @@ def after_recording(done: str, remedy: str = "report") -> Iterator[None]:
     try:
         yield
     except (OSError, InputError) as error:
-        print(
-            f"aisfuel: {done}, but a report could not be rewritten: {error}. "
-            f"Close the file if it is open, and run `aisfuel {remedy}`.",
-            file=sys.stderr,
-        )
+        advice = f"Close the file if it is open, and run `aisfuel {remedy}`."
+        if isinstance(error, FileInUseError):
+            fault = str(FileInUseError(Path(error.filename), advice))
+        else:
+            fault = f"{str(error).rstrip('.')}. {advice}"
+        print(f"aisfuel: {done}, but a report could not be rewritten: {fault}", file=sys.stderr)
