@@ -90,10 +90,8 @@ def earlier_year(ship: dict[Any, Any], steps: pd.DataFrame, years_ago: int) -> d
     hours, at_sea = steps["hours_underway"], steps["sog_kn"] > _SEA_KN
     cube_hours = (steps["sog_kn"] / ship["max_speed_kn"]) ** 3 * hours
     draught = (steps["draught_m"] / ship["design_draught_m"]) ** 0.66
-    energy = sum(
-        fuel_t * FUELS[fuel].lcv_mj_per_kg
-        for fuel, fuel_t in burnt_t(ship, steps).groupby("fuel").sum().to_dict().items()
-    )
+    fuels_t = burnt_t(ship, steps).groupby("fuel").sum()
+    energy = fuels_t.dot([FUELS[fuel].lcv_mj_per_kg for fuel in fuels_t.index])
     share = fuel_shares(ship)[years_ago] * (_BEFORE_REFIT if ship["story"] == "refitted" else 1)
     return {
         "imo": ship["imo"],

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from aisfuel.schemas.fuels import FUELS
@@ -91,10 +92,12 @@ class TrueShip:
         sfoc_g_kwh = ship["sfoc_g_kwh"] * energy * (1.02 + 0.25 * abs(load - 0.72) ** 1.5)
         return np.asarray(load * ship["main_engine_kw"] * sfoc_g_kwh / 1e6)
 
-    def hotel_t_per_hour(self, speed_kn: Floats, moored: Floats) -> tuple[Floats, Floats]:
+    def hotel_t_per_hour(
+        self, speed_kn: Floats, moored: npt.NDArray[np.bool]
+    ) -> tuple[Floats, Floats]:
         """The auxiliaries and the boiler, which works cargo at berth and is hardly lit at sea."""
         ship, slow = self.particulars, speed_kn < 8
         aux_kw = ship["aux_kw"] * np.select([speed_kn == 0, slow], [0.9, 1.6], 1.0)
-        boiler_load = np.select([moored > 0, slow], [0.6, 0.25], 0.03)
+        boiler_load = np.select([moored, slow], [0.6, 0.25], 0.03)
         boiler_t = ship["boiler_kg_per_hour"] / 1e3 * boiler_load
         return self.hotel_factor * aux_kw * 215 / 1e6, self.hotel_factor * boiler_t

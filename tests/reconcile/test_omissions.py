@@ -74,8 +74,9 @@ def test_a_pass_that_unseen_time_makes_weak_is_no_pass_under_auto():
 def test_a_long_gap_that_is_filled_with_waiting_weakens_the_pass_too():
     whole = Outcome().row.detectable_percent
     seen = activity(sea_hours=3750, filled_hours=2196, filled_waiting_hours=2196)
-    weakened = Outcome(activity=[seen]).row.detectable_percent
-    assert 100 - weakened == approx(0.75 * (100 - whole), abs=1)
+    outcome = Outcome(activity=[seen])
+    assert "for 91.5 days" in outcome.said["ais_silent"]
+    assert 100 - outcome.row.detectable_percent == approx(0.75 * (100 - whole), abs=1)
 
 
 def test_padded_miles_within_the_tolerance_get_a_note():

@@ -63,6 +63,7 @@ def test_a_run_tells_the_stories_apart(sample, truth):
         ("engine_understated", "estimates_disagree"),
         ("creeping_down", "fuel_falls_yearly"),
         ("understated_last_year", "fuel_above_history"),
+        ("long_silence", "ais_silent"),
         ("refitted", "history_before_refit"),
         ("distance_padded", "distance_high"),
     ],

@@ -71,6 +71,13 @@ class Case:
         """AIS gave a track to compare with."""
         return self.processed and not self.outruns_register and bool(self.activity["hours"] > 0)
 
+    @property
+    def unseen_hours(self) -> float:
+        """Uncovered time, and the time in gaps for which the filling has the ship wait."""
+        return float(
+            self.activity["uncovered_hours"] + or_zero(self.activity["filled_waiting_hours"])
+        )
+
     @cached_property
     def masses_t(self) -> dict[str, float]:
         """Reported tonnes of each fuel that has a figure."""

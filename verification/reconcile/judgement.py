@@ -16,6 +16,7 @@ from aisfuel.verification.reconcile.inputs_hash import inputs_hash
 from aisfuel.verification.reconcile.words import reported_fuel
 
 NOT_CHECKED = ", so the report cannot be checked in full."
+_SILENT_HOURS = 21 * 24
 
 # A slip or an overlap explains the findings after it, and a contradiction needs no model.
 _LEADING = (
@@ -149,9 +150,17 @@ def _lack_of_ais(case: Case, settings: VerdictSettings) -> str | None:
 
 def check_coverage(case: Case, settings: VerdictSettings) -> Iterator[Finding]:
     looked_for = case.reports and case.processed and case.ship["in_register"]
-    if looked_for and not case.outruns_register and (lack := _lack_of_ais(case, settings)):
-        ask = "The MMSIs that the ship held, and its own record of positions for the period."
+    if not looked_for or case.outruns_register:
+        return
+    ask = "The MMSIs that the ship held, and its own record of positions for the period."
+    if lack := _lack_of_ais(case, settings):
         yield case.finding("low_coverage", "note", f"{lack}.", ask)
+    elif case.unseen_hours > _SILENT_HOURS:
+        message = (
+            f"AIS does not show what the ship did for {amount(case.unseen_hours / 24, 'days')}. "
+            "Voyages in that time could be left out of the report unnoticed."
+        )
+        yield case.finding("ais_silent", "note", message, ask)
 
 
 def figures(case: Case, compared: Case, account: Account, expected: Expectation) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from aisfuel.schemas.findings import MISSING_AIS_CODES
 from aisfuel.verification.reconcile.judgement import NOT_CHECKED, code_order
 from aisfuel.verification.report.terms import reason
 from aisfuel.verification.sql import script
-from aisfuel.verification.store.query import open_store
+from aisfuel.verification.store.views import open_store
 
 _REASONS_SHOWN = 2
 

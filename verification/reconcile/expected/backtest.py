@@ -92,7 +92,8 @@ def _accuracy(rows: pd.DataFrame) -> list[Measure]:
     measures = [
         ("scored", len(rows), "rows with a known fuel, each predicted without its own ship"),
         ("mean_error_percent", _percent(_errors(rows)), "mean of |expected / reported - 1|"),
-        ("median_error_percent", 100 * float(_errors(rows).median()), "its median"),
+        ("capped_error_percent", _percent(_errors(rows).clip(upper=1)), "with none over 100%"),
+        ("median_error_percent", 100 * float(_errors(rows).median()), "their median"),
         (
             "physics_error_percent",
             _percent(_errors(rows, "physics_t")),
@@ -113,7 +114,11 @@ def _history_accuracy(rows: pd.DataFrame) -> list[Measure]:
     fuel_t, low_t = rows["reported_fuel_t"], rows[["expected_low_t", "history_low_t"]].max(axis=1)
     inside = fuel_t.between(rows["history_low_t"], rows["history_high_t"])
     measures: list[tuple[str, pd.Series[Any], str]] = [
-        ("history_error_percent", _errors(rows, "history_fuel_t"), "mean error of the history"),
+        (
+            "history_error_percent",
+            _errors(rows, "history_fuel_t").clip(upper=1),
+            "capped mean error",
+        ),
         ("inside_history_percent", inside, "reports in the history's range"),
         ("below_either_percent", fuel_t < low_t, "reports with a history below either range"),
         ("either_caught_30_percent", 0.7 * fuel_t < low_t, "the same if understated by 30%"),

@@ -10,7 +10,7 @@ from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings import Settings
 from aisfuel.schemas.ship_years import FIGURES, PEER_YEARS
 from aisfuel.schemas.table import conform
-from aisfuel.verification.figures import known, or_zero, ratio
+from aisfuel.verification.figures import known, ratio
 from aisfuel.verification.fuel.imo4.model import DRAUGHT_EXPONENT
 from aisfuel.verification.fuel.in_service import discharged_t, weather_factor
 from aisfuel.verification.reconcile.case import Case, Row, rows
@@ -48,7 +48,8 @@ def ship_year(case: Case, findings: Sequence[Finding], settings: Settings) -> Ro
         case.reported_fuel_t > 0
         and activity["coverage"] >= rules.min_coverage
         and activity["uncovered_hours"] <= rules.peer_max_uncovered * activity["period_hours"]
-        and _unseen_share(case) <= rules.peer_max_uncovered + _PEER_MAX_WAITING
+        and case.unseen_hours
+        <= (rules.peer_max_uncovered + _PEER_MAX_WAITING) * activity["period_hours"]
         and all(finding.severity != "review" for finding in findings)
         and all(finding.code != "figures_not_read" for finding in findings)
     )
@@ -64,13 +65,6 @@ def ship_year(case: Case, findings: Sequence[Finding], settings: Settings) -> Ro
         "physics_fuel_t": in_service_t(case, activity, weather, _discharged_t(case)),
         "usable_as_peer": bool(usable),
     }
-
-
-def _unseen_share(case: Case) -> float:
-    """Of the period: uncovered time, and time in gaps that the filling takes as waiting."""
-    activity = case.activity
-    hours = activity["uncovered_hours"] + or_zero(activity["filled_waiting_hours"])
-    return ratio(hours, activity["period_hours"])
 
 
 def _discharged_t(case: Case) -> float | None:
@@ -89,9 +83,8 @@ def own_figures_year(case: Case, settings: Settings) -> Row | None:
     It holds no time in port, since nothing shows that the ship burnt fuel there.
     """
     activity, rules = case.activity, settings.verdict
-    missed = (
-        _unseen_share(case) > rules.peer_max_uncovered or filled_share(case) > rules.filled_margin
-    )
+    unseen = ratio(case.unseen_hours, activity["period_hours"])
+    missed = unseen > rules.peer_max_uncovered or filled_share(case) > rules.filled_margin
     distance_nm, hours = case.reported("distance_nm"), case.reported("hours_underway")
     if not known(hours):
         hours = ratio(distance_nm, ratio(activity["sea_distance_nm"], activity["sea_hours"]))

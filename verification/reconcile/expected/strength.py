@@ -48,5 +48,5 @@ def _whole_over_seen(case: Case) -> float:
     by_time = or_zero(ratio(all_hours, activity["hours"]))
     by_sea_time = or_zero(ratio(sea_share * all_hours, activity["sea_hours"]))
     by_miles = or_zero(ratio(case.reported("distance_nm"), activity["distance_nm"]))
-    always_at_sea = 1 + or_zero(ratio(activity["uncovered_hours"] + waiting, activity["sea_hours"]))
+    always_at_sea = 1 + or_zero(ratio(case.unseen_hours, activity["sea_hours"]))
     return max(1, by_time, by_sea_time, min(by_miles, always_at_sea))
