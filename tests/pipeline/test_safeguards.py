@@ -63,7 +63,7 @@ def test_a_renamed_or_corrected_file_is_not_gone(first, folder):
 
 def test_a_removed_file_is_a_problem_and_clears_no_ship(first, folder):
     (folder / "ais/day-1.csv").unlink()
-    write_reports(folder, hfo_t=(37.0, 18.0))  # about right for the day that is left
+    write_reports(folder, hfo_t=(37.0, 18.0, 37.0))  # 18 t fits the day that is left
     run(folder)
     problems = dict(aisfuel.query("SELECT code, message FROM problems", folder / "store").values)
     assert "ais/day-1.csv" in problems["ais_file_gone"]
@@ -72,6 +72,7 @@ def test_a_removed_file_is_a_problem_and_clears_no_ship(first, folder):
     assert verdict != ["consistent"]
 
 
+@pytest.mark.slow
 def test_a_report_saved_during_a_run_is_not_in_its_audit_trail(first, folder, monkeypatch):
     used = (folder / "reported.csv").read_bytes()
 
@@ -122,7 +123,7 @@ def test_a_fault_names_the_users_file_and_shows_in_status(first, folder, cli):
     with pytest.raises(aisfuel.InputError) as error:
         run(folder)
     assert str(register) in str(error.value)
-    assert "scratch" not in str(error.value)
+    assert str(folder / "store") not in str(error.value)
     status, out, _ = cli("status", "--store", folder / "store")
     assert status == 1
     assert str(error.value).splitlines()[0] in out
@@ -150,6 +151,7 @@ def test_a_year_without_reports_displaces_nothing(first, folder, cli):
     assert column("SELECT run_id FROM runs", folder) == [first]
 
 
+@pytest.mark.slow
 def test_a_night_without_news_stores_no_run_and_is_good(first, folder, cli):
     assert night(folder) == first
     status, out, _ = cli("status", folder)

@@ -33,6 +33,7 @@ def every_view(store, **more_env):
     return version, {view: sorted(map(str, rows)) for view, rows in views.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="no name there has a `?`")
 def test_the_catalog_is_in_the_oldest_format_even_under_a_question_mark(tmp_path):
     folder = small_folder(tmp_path / "final? R&D")
