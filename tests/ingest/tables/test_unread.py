@@ -100,6 +100,7 @@ def test_harmless_columns_are_named_and_cost_nothing(tmp_path):
         ("methanol_t,other_cf", "100,0.3", {"methanol_t": 100, "other_cf": 0.3}),
         ("Fuel,At sea (t),In port (t)", "HFO,3000,500", {"hfo_t": 3500}),
         ("HFO at sea,HFO tank cleaning", "3000,50", {"hfo_t": 3050}),
+        ("HFO,Laden miles,Ballast miles", "30,300,", {"hfo_t": 30, "laden_distance_nm": 300}),
         ("Bio-methanol,Cf", "100,0.3", {"methanol_t": 100, "methanol_cf": 0.3}),
         (
             "Ammonia (t)",

@@ -43,7 +43,8 @@ def read_rows(sheet: ReportSheet, notes: Notes, remarks: Remarks) -> tuple[pd.Da
     periods = sheet.calendar.periods(form, imo).assign(imo=imo)
     settle_running_totals(sheet, periods)
     masses = _masses(sheet, imo, notes)
-    columns = {**periods, **read_travel(cells, sheet.travel)}
+    is_log = form == "single" or sheet.has("event")
+    columns = {**periods, **read_travel(cells, sheet.travel, is_log=is_log)}
     columns |= {"event": cells.column("event")} if sheet.has("event") else {}
     columns |= {slot.column: tonnes for slot, tonnes in masses.tonnes.items()}
     columns |= fuel_factors(cells, masses.named)

@@ -72,30 +72,40 @@ def _says_running(header: str) -> bool:
     return any(meaning == "running" for meaning, _ in _without_a_word(header))
 
 
-def read_travel(cells: Cells, columns: list[TravelColumn]) -> dict[str, "pd.Series[float]"]:
-    """`distance_nm`, its parts and `hours_underway`. A whole that is blank is the sum of shares."""
+def read_travel(
+    cells: Cells, columns: list[TravelColumn], *, is_log: bool
+) -> dict[str, "pd.Series[float]"]:
+    """`distance_nm` and `hours_underway`. A whole that is blank is the sum of its shares."""
     figures = {}
     for name in TRAVEL:
         own = [column for column in columns if column.match.column.name == name]
-        whole = None
         if wholes := [column.match for column in own if not column.share]:
             cells.set_candidates(name, wholes)
-            whole = cells.column(name)
+            figures[name] = cells.column(name)
         shares = {column.share: column.match for column in reversed(own) if column.share}
         if name == "hours_underway":
             shares = {share: match for share, match in shares.items() if share in AT_SEA}
-        if ("sea" in shares or {"laden", "ballast"} <= shares.keys()) and (
-            whole is None or whole.isna().any()
-        ):
-            parts = [
-                cells.convert(m) for share, m in shares.items() if not is_within(share, shares)
-            ]
-            summed = pd.concat(parts, axis="columns").sum(axis="columns", min_count=1)
-            whole = summed if whole is None else whole.fillna(summed)
-        if whole is not None:
-            figures[name] = whole
-        for share, column in _OWN_COLUMNS.items() if name == "distance_nm" else ():
-            if share in shares and column not in cells.matches:
-                kind = next(c for c in cells.columns if c.name == column)
-                cells.set_candidates(column, [replace(shares[share], column=kind)])
+        else:
+            _match_own_columns(cells, shares)
+        is_complete = "sea" in shares or {"laden", "ballast"} <= shares.keys()
+        if is_complete and (not wholes or figures[name].isna().any()):
+            summed = _sum_of_shares(cells, shares, is_log)
+            figures[name] = figures[name].fillna(summed) if wholes else summed
     return figures
+
+
+def _sum_of_shares(cells: Cells, shares: dict[str, Match], is_log: bool) -> "pd.Series[float]":
+    """A day is laden or in ballast; but in a year's report a blank share at sea is unknown."""
+    parts = pd.DataFrame(
+        {share: cells.convert(m) for share, m in shares.items() if not is_within(share, shares)}
+    )
+    summed = parts.sum(axis="columns", min_count=1)
+    return summed if is_log else summed.mask(parts.filter(list(AT_SEA)).isna().any(axis="columns"))
+
+
+def _match_own_columns(cells: Cells, shares: dict[str, Match]) -> None:
+    """Laden distance, and that not under way, are fields of the report too."""
+    for share, name in _OWN_COLUMNS.items():
+        if share in shares and name not in cells.matches:
+            column = next(column for column in cells.columns if column.name == name)
+            cells.set_candidates(name, [replace(shares[share], column=column)])
