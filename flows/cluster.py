@@ -57,6 +57,7 @@ def dask_runner(address: str, store: Store) -> Iterator[TaskRunner[Any]]:
 def _watching(client: Any, address: str) -> Iterator[None]:
     """Dask waits for workers for ever and in silence. Say that they are gone, and then give up."""
     from distributed import KilledWorker
+    from distributed.client import FutureCancelledError
 
     finished, gave_up = threading.Event(), threading.Event()
 
@@ -88,6 +89,11 @@ def _watching(client: Any, address: str) -> Iterator[None]:
             raise MachineError(
                 f"the run has lost all its Dask workers at {address}. Start them and run again, "
                 "or leave `dask_address` out. The steps that were finished are kept."
+            ) from None
+        if isinstance(error, FutureCancelledError):
+            raise MachineError(
+                f"the run has lost its connection to the Dask scheduler at {address}. Check the "
+                "scheduler and the network, and run again. The steps that were finished are kept."
             ) from None
         raise
     finally:

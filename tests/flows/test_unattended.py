@@ -194,3 +194,14 @@ def test_a_run_that_has_lost_all_its_workers_says_so(dask, monkeypatch, caplog):
     ):
         dask.client.submit(abs, -1).result(timeout=600)
     assert "All Dask workers are lost" in caplog.text
+
+
+def test_a_broken_connection_to_the_scheduler_is_no_traceback():
+    from distributed.client import FutureCancelledError
+
+    reconnected = SimpleNamespace(nthreads=lambda: {"worker": 1})
+    with (
+        pytest.raises(MachineError, match="lost its connection to the Dask scheduler"),
+        cluster._watching(reconnected, "tcp://127.0.0.1:1"),
+    ):
+        raise FutureCancelledError("ingest", "scheduler-connection-lost")
