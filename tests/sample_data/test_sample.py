@@ -8,6 +8,7 @@ from aisfuel.sample_data.make import SEED, YEAR
 from aisfuel.sample_data.ships import TrueShip, read_fleet
 from aisfuel.sample_data.voyages import sail_year
 from aisfuel.sample_data.weather import Sea
+from aisfuel.verification.report.summary import read_results
 from aisfuel.verification.sea.land import sailing_mask
 from aisfuel.verification.sea.mask import to_cell
 
@@ -78,3 +79,23 @@ def test_a_run_recovers_the_true_distance_through_faults_and_short_gaps(sample, 
     heard = truth.index[~truth["story"].isin([*partial, "half_year_reported", "left_the_flag"])]
     ratio = sample.verdicts["ais_distance_nm"][heard] / truth["true_distance_nm"][heard]
     assert ratio.between(0.98, 1.02).all()
+
+
+def test_a_ships_page_leads_with_the_forms_figure_and_explains_the_expected_one(sample, truth):
+    imo = truth.index[truth["story"] == "creeping_down"][0]
+    filed = pd.read_csv(FOLDER / "reported.csv", index_col="imo").loc[imo]
+    page = (sample.out / "ships" / f"{imo}-{YEAR}.html").read_text("utf-8")
+    assert f"The reported fuel, {filed['lfo_t'] + filed['mdo_t']:,.0f} t (" in page
+    steps = ["AIS shows", "Physics gives", "The reference fleet gives", "its peers", "The range"]
+    explanation = page[page.index("How the expected fuel was reached") :]
+    assert sorted(steps, key=explanation.index) == steps
+    assert "earlier reports predict" in page
+
+
+def test_the_summary_gives_its_reasons_in_words(sample, truth):
+    run_id = sample.query("SELECT run_id FROM verdicts")["run_id"][0]
+    ships = read_results(sample.store, run_id).ships
+    reasons = {truth["story"][ship["imo"]]: ship["reason"] for ship in ships}
+    assert reasons["half_year_reported"] == "Sailed on days that no report covers"
+    assert reasons["voyages_left_out"].startswith("Voyages seem to be missing; ")
+    assert reasons["poor_reception"].endswith("where 50% is needed")

@@ -8,12 +8,11 @@ from aisfuel.schemas.findings import Finding
 from aisfuel.schemas.settings.verdict import VerdictSettings
 from aisfuel.verification.figures import ratio, tonnes
 from aisfuel.verification.reconcile.case import Case, Row
-from aisfuel.verification.reconcile.checks.against_ais import ASK_FOR_FUEL
 from aisfuel.verification.reconcile.expected.auto import ASK_FOR_PARTICULARS
 from aisfuel.verification.reconcile.expected.expectation import Expectation
 from aisfuel.verification.reconcile.words import departure, reported_fuel
 
-_ASK_WHY = "The reason for the drop, with the date of any refit or new coating."
+_ASK_WHY = "The reason for the drop, with the bunker records and the date of any refit or coating."
 _FALLS, _LEAST_FALL, _TOTAL_FALL = 3, 0.02, 0.12
 # Name, unit, and its exponent in the cube law.
 _ENGINE = {
@@ -33,9 +32,7 @@ def check_history(case: Case, history: Expectation, years: Sequence[Row]) -> Ite
             "this year's sailing."
         )
         if reported_t < history.low_t:
-            yield case.finding(
-                "fuel_below_history", "review", message, f"{_ASK_WHY} {ASK_FOR_FUEL}"
-            )
+            yield case.finding("fuel_below_history", "review", message, _ASK_WHY)
         else:
             message += (
                 " Fouling or heavier cargo would do that, and so would earlier understatement."
