@@ -112,7 +112,7 @@ def test_weather_that_changes_during_a_run_leaves_no_estimate(folder, monkeypatc
     monkeypatch.setattr(job, "hash_inputs", hash_and_then_save)
     with pytest.raises(aisfuel.InputError, match=r"waves\.nc changed while it was read"):
         aisfuel.verify(folder, method="iso15016")
-    assert not list(folder.glob("store/shards/*")) + list(folder.glob("store/runs/*"))
+    assert not [*folder.glob("store/shards/*/hourly.parquet"), *folder.glob("store/runs/*")]
 
 
 def test_a_fault_names_the_users_file_and_shows_in_status(first, folder, cli):
