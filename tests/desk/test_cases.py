@@ -192,5 +192,6 @@ def test_a_store_of_the_first_release_can_be_worked_in(tmp_path, visitor):
         noted = submit(desk, desk.get(f"/2024/cases/{SHIPS[0]}"), "note", text="An old case")
         assert "An old case" in words(noted)
         assert desk.get(f"{noted.url.path}/records?start=0&end=2000000000").json()["total"]
+        assert desk.get(f"{noted.url.path}/report").content.startswith(b"%PDF")
         for page in ("files", "passes", "statements", "sql"):
             assert desk.get(f"/2024/{page}").status_code == 200

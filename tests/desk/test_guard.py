@@ -58,7 +58,7 @@ def test_every_page_answers_the_token_and_every_form_needs_its_key(stranger):
     for method, path in requests_of(stranger):
         if method == "POST":
             assert stranger.post(path, headers=TOKEN, data={"form_key": "x"}).status_code == 403
-        elif method == "GET" and not path.endswith("/report"):  # the browser test gets PDFs
+        elif method == "GET" and not path.endswith("/report"):  # a slow test gets the PDF
             missing = path.endswith(("/file", "/kept", "/page"))
             answer = stranger.get(path, headers=TOKEN)
             assert answer.status_code in ((404,) if missing else (200, 303)), path

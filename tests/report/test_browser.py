@@ -91,7 +91,7 @@ def test_no_table_is_clipped_on_a_phone(page, verified):
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto((verified / f"reports/ships/{TYPST}-2025.html").as_uri())
     overhang = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
-    assert page.locator("#estimates .scroll:visible").count()
+    assert page.locator("[id^=estimates] .scroll:visible").count()
     assert max(page.locator(".scroll:visible").evaluate_all(overhang)) <= 1
 
 
