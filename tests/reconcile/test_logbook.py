@@ -35,7 +35,8 @@ def summed(rows, times=1.0):
 def outcome(rows, **tables):
     year = {"activity": [activity(sea_hours=12 * 366)], "daily": DAILY, "reported": summed(rows)}
     result = Outcome(log=rows, **(year | tables))
-    result.said.pop("cii_rating_in_doubt", None)
+    for code in ("cii_rating_in_doubt", "distance_high"):  # of the year, not of the log
+        result.said.pop(code, None)
     return result
 
 

@@ -147,7 +147,7 @@ def test_an_absurd_power_does_not_accuse_the_ship():
 
 
 def test_the_weather_estimate_improves_the_expectation():
-    tables = fleet(60, scatter=0.02)
+    tables = fleet(60, types=["bulk_carrier"], scatter=0.02)
     for number, (seen, filed) in enumerate(
         zip(tables["activity"], tables["reported"], strict=True)
     ):
