@@ -72,9 +72,16 @@ class Relations:
         for name in names:
             self._create_table(name, self.sql(f"FROM {name}"))
 
+    def materialise_in_arrow(self, name: str) -> None:
+        """Quicker for a wide relation, but its memory is outside DuckDB's limit."""
+        rows = self.con.sql(self.sql(f"FROM {name}")).to_arrow_table()
+        self.con.register(f"arrow_{name}", rows)
+        self.define(name, f"FROM arrow_{name}")
+
     def drop(self, name: str) -> None:
         """Free the memory of a materialised relation. It cannot be read again."""
-        self.con.execute(f"DROP TABLE rows_of_{name}")
+        self.con.execute(f"DROP TABLE IF EXISTS rows_of_{name}")
+        self.con.unregister(f"arrow_{name}")
 
     def _create_table(self, name: str, query: str) -> None:
         self.con.execute(f"CREATE OR REPLACE TEMP TABLE rows_of_{name} AS {query}")

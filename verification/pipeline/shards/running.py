@@ -59,7 +59,7 @@ def _worker(shard: Shard) -> Iterator[stages.Worker]:
     scratch = shard.store.scratch / uuid.uuid4().hex
     try:
         with connect(threads=1, memory_mb=shard.memory_mb, scratch=scratch) as con:
-            con.execute("SET parquet_metadata_cache = true")
+            con.execute("SET parquet_metadata_cache = true; SET enable_external_file_cache = false")
             yield stages.Worker(con, shard.models, shard.settings.track, shard.span)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)

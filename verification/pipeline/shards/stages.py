@@ -149,7 +149,9 @@ def sum_hours(
         db.read(name, tracklets)
     db.load("jump_tracklets", context.jump_tracklets)
     db.load("neighbours", context.neighbours)
-    db.materialise("position_jumps", "checked", "speed_jumps")
+    db.materialise("position_jumps")
+    db.materialise_in_arrow("checked")
+    db.materialise("speed_jumps")
     db.save(folder, "position_jumps", "speed_jumps", "record_counts")
     db.save_tables(folder, REJECTED)
 
