@@ -52,6 +52,7 @@ SELECT imo, 1 AS voyage, start_us, NULL::BIGINT AS arrival_us, end_us FROM perio
 -- This ship has no other batch, no static message, no land nearby and no gap.
 CREATE TABLE neighbours (imo BIGINT, time_us BIGINT, sog_kn DOUBLE);
 CREATE TABLE draughts (imo BIGINT, batch INTEGER, time_us BIGINT, draught_m DOUBLE);
+CREATE TABLE first_draughts (imo BIGINT, batch INTEGER, draught_m DOUBLE);
 CREATE TABLE zones (imo BIGINT, day INTEGER, cell BIGINT, zone TINYINT);
 CREATE TABLE link_legs (imo BIGINT);
 CREATE TABLE longest_gaps (imo BIGINT, longest_gap_hours DOUBLE);

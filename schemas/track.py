@@ -43,7 +43,10 @@ SCREENED = table(
     "screened",
     "a row of `matched`, with its outcome",
     MATCHED.columns
-    | {"credible_draught_m": number("The draught, if it is within the ship's limits", "m")}
+    | {
+        "fault": text("The outcome, if that follows without the neighbours' speeds"),
+        "credible_draught_m": number("The draught, if it is within the ship's limits", "m"),
+    }
     | _OUTCOME,
 )
 

@@ -49,7 +49,7 @@ WHERE rise_kn_per_minute * fall_kn_per_minute > 0
 
 CREATE OR REPLACE VIEW screened AS
 SELECT
-    c.* EXCLUDE (fault),
+    c.*,
     CASE
         WHEN fault IS NOT NULL THEN fault
         WHEN s.record IS NOT NULL THEN 'speed_jump'

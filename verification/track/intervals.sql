@@ -1,7 +1,8 @@
 -- intervals: the time from each record of a ship's track to the next, at the first one's speed.
--- Reads: screened; draughts, from static messages and earlier batches; stretches, which cut a
--- ship's time at the ends of its reporting periods; zones, the cells of the map near land that
--- it visited; link_legs, the pieces of gaps and of steps across midnight (see `links.py`).
+-- Reads: screened; draughts, from static messages; first_draughts, with which a ship starts a
+-- batch; stretches, which cut its time at the ends of its reporting periods; zones, the cells of
+-- the map near land that it visited; link_legs, the pieces of gaps and of steps across midnight
+-- (see `links.py`).
 
 -- Each record of the track, with its neighbours and the last credible draught.
 CREATE OR REPLACE VIEW steps AS
@@ -22,7 +23,7 @@ FROM (
         credible_draught_m AS draught_m,
         outcome = 'berth' AS at_berth, outcome <> 'speed_jump' AS in_track
     FROM screened
-    WHERE outcome = 'used' OR outcome = 'berth' OR outcome = 'speed_jump'
+    WHERE fault IS NULL
     UNION ALL BY NAME
     SELECT imo, batch, time_us, draught_m, false AS in_track FROM draughts
 )
@@ -34,7 +35,8 @@ QUALIFY in_track;
 -- A step is `direct` if it is no gap, and crosses neither midnight nor the end of a period.
 CREATE OR REPLACE VIEW classified_steps AS
 SELECT
-    t.* EXCLUDE (previous_us), s.in_period,
+    t.* EXCLUDE (previous_us, draught_m), s.in_period,
+    coalesce(t.draught_m, d.draught_m) AS draught_m,
     time_us // 86400000000 AS day,
     coalesce(
         next_us // 86400000000 = day AND next_us < s.end_us
@@ -47,7 +49,8 @@ SELECT
         false
     ) AS follows_direct
 FROM steps AS t
-JOIN stretches AS s ON t.imo = s.imo AND t.time_us >= s.start_us AND t.time_us < s.end_us;
+JOIN stretches AS s ON t.imo = s.imo AND t.time_us >= s.start_us AND t.time_us < s.end_us
+LEFT JOIN first_draughts AS d ON d.imo = t.imo AND d.batch = t.batch;
 
 CREATE OR REPLACE VIEW direct_legs AS
 SELECT

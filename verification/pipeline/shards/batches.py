@@ -31,7 +31,9 @@ class Context(NamedTuple):
     neighbours: pd.DataFrame
     """Each ship's last fix before the batch, and its first fix after it."""
     draughts: pd.DataFrame
-    """Each ship's last draught before the batch, and its static messages during it."""
+    """From static messages during the batch."""
+    first_draughts: pd.DataFrame
+    """Each ship's last draught before the batch."""
     periods: pd.DataFrame
     ships: pd.DataFrame
 
@@ -86,7 +88,8 @@ def contexts_of(
         context = Context(
             jump_tracklets=jumps[jumps["batch"] == batch.number],
             neighbours=neighbours[neighbours["batch"] == batch.number],
-            draughts=pd.concat([before, during]),
+            draughts=during,
+            first_draughts=before[["imo", "draught_m"]],
             periods=periods,
             ships=ships,
         )

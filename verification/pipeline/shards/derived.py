@@ -22,7 +22,8 @@ def stored_tables(folders: Folders, models: Sequence[FuelModel]) -> dict[str, li
     tracklets, batches, year = folders.tracklets, folders.batches, [folders.year]
     places = {
         **dict.fromkeys(("_duplicates", "_zones"), tracklets),
-        **dict.fromkeys(("_position_jumps", "_speed_jumps", "_draughts", "rejected"), batches),
+        **dict.fromkeys(("_position_jumps", "_speed_jumps", "rejected"), batches),
+        **dict.fromkeys(("_draughts", "_first_draughts"), batches),
         **dict.fromkeys(("_sender_days", "_limits", "_stretches", "_link_legs"), year),
         **dict.fromkeys(("screening", "speed_classes", "daily", "stops", "voyages"), year),
         "activity": year,

@@ -156,6 +156,7 @@ def sum_hours(
     db.save_tables(folder, REJECTED)
 
     db.load("draughts", context.draughts.assign(batch=batch.number))
+    db.load("first_draughts", context.first_draughts.assign(batch=batch.number))
     db.load("stretches", during(stretches(context.periods), batch.sender_days["day"]))
     db.define("link_legs", _NO_LEGS)
     db.materialise("classified_steps")
@@ -163,7 +164,7 @@ def sum_hours(
     _estimate_fuel(db, folder, worker, context.ships)
     ends = db.frame("FROM link_ends ORDER BY imo, step")
     db.load("link_ends", links.route(ends, context.periods, batch.limits, worker.settings))
-    db.save(folder, "draughts", "link_ends")
+    db.save(folder, "draughts", "first_draughts", "link_ends")
     db.drop("classified_steps")
 
 
