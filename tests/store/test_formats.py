@@ -78,10 +78,12 @@ if __name__ == "__main__":
         store = folder / "store"
         decision = [str(SHIPS[0]), "accepted", "--by", "test", "--reason", "Fits the track"]
         assert main(["decide", *decision, "--store", str(store)]) == 0
+        for words in (["note", "--text", "Tank readings seen"], ["sent"], ["issue"]):
+            assert main([*words, str(SHIPS[0]), "--by", "test", "--store", str(store)]) == 0
         views = {
             view: contents(store, view) for view in aisfuel.query("SHOW TABLES", store)["name"]
         }
-        disposable = shutil.ignore_patterns("catalog.*", "*.lock", "hashes.json")
+        disposable = shutil.ignore_patterns("catalog.*", "*.lock", "hashes.cache", "bundles")
         shutil.copytree(store, HERE / f"format-{FORMAT}", ignore=disposable)
         lines = ",\n".join(
             f"{json.dumps(view)}: {json.dumps(held)}" for view, held in views.items()
