@@ -14,6 +14,8 @@ from tests.benchmarks.noaa import make_folder
 from tests.flows.conftest import BIN, environment, eventually, finished, started
 from tests.folders import SHIPS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def busy_folder(tmp_path_factory):
@@ -26,8 +28,9 @@ def test_a_first_run_needs_no_server_and_leaves_none(folder, tmp_path):
     env = environment(XDG_CACHE_HOME=str(tmp_path / "cache"), TMPDIR=str(temporary))
     status, out, err = finished("run", folder, "--method", "cube", env=env)
     assert status == 0, err
-    assert [line.split()[0] for line in out.splitlines()[2:5]] == [str(SHIPS[i]) for i in (1, 2, 0)]
-    assert "fuel_below_range" in out
+    listed = [line.split()[0] for line in out.splitlines() if line[:7].isdigit()]
+    assert listed == [str(SHIPS[1]), str(SHIPS[2])]  # the consistent ship needs no look
+    assert "less fuel than expected".lower() in out.lower() and "fuel_below_range" not in out
     assert str(folder / "reports" / "fleet-2024.html") in out
     assert "Ingest" in err
     assert not any(word in err for word in ("Traceback", "prefect", "Prefect"))

@@ -201,11 +201,13 @@ def test_density_has_silvermans_bandwidth_and_is_cut_between_modes():
     )
 
 
+@pytest.mark.slow
 def test_real_tankers_are_predicted_within_the_target(shared):
     errors = [errors_percent(shared / f"real/fuel/noon_tanker_{ship}.csv") for ship in "abc"]
     assert np.mean([error["learned"] for error in errors]) <= 10.5
 
 
+@pytest.mark.slow
 def test_the_real_gas_carrier_reaches_the_papers_r2(shared):
     log = read_log(shared / "real/fuel/gas_carrier_hourly.csv", SETTINGS)
     assert learn_curves(log, SETTINGS.onboard).scores["r2"][0] > 0.84

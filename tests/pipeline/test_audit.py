@@ -3,6 +3,8 @@
 import json
 import shutil
 
+import pytest
+
 import aisfuel
 from tests.folders import SHIPS, small_folder, write_day, write_reports
 
@@ -49,6 +51,7 @@ def test_diff_names_the_ship_the_figures_and_the_file_that_changed(folder, cli):
     assert "ships.csv" not in err
 
 
+@pytest.mark.slow
 def test_prune_keeps_what_a_decision_rests_on(folder, cli):
     store = folder / "store"
     drawn_on = run(small_folder(folder, 2023))

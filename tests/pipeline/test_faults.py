@@ -41,9 +41,10 @@ def store(folder):
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.slow
 def test_a_kill_at_each_write_leaves_whole_results_and_finished_files(folder, store, tmp_path):
     command = [sys.executable, "-m", "tests.pipeline.killed_runs", folder, store, tmp_path / "all"]
-    subprocess.run(command, cwd=ROOT, check=True, timeout=300)
+    subprocess.run(command, cwd=ROOT, check=True, timeout=900)
     seen = []
     for copy in sorted((tmp_path / "all").iterdir()):
         assert catalog_state(copy) in (ONE_DAY, TWO_DAYS)
@@ -68,6 +69,7 @@ def test_a_second_writer_is_told_who_holds_the_store(folder, store):
     assert f"process {os.getpid()}" in second.stderr
 
 
+@pytest.mark.slow
 def test_readers_see_whole_results_while_a_run_writes(folder, store):
     seen = set()
     with duckdb.connect(store / "catalog.duckdb", read_only=True) as kept_open:

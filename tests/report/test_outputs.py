@@ -46,7 +46,7 @@ def words(path):
 
 def test_a_ships_page_gives_the_figures_and_marks_what_is_assumed(verified):
     text = words(verified / f"reports/ships/{SCRIPT}-2025.html")
-    assert "Cube law Main engine 172 86.0 0.500" in text
+    assert "Cube law Main engine 172 86.0 −50%" in text
     assert "All records 241 100.0%" in text
     assert re.search(r"Fuel of the auxiliary engines [\w ]+ Assumed:", text)
     assert "MCR of all main engines 8,000 kW Type" in text

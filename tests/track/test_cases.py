@@ -57,6 +57,7 @@ def test_real_tracks(verify, shared):
     assert verdicts.loc[[9277785, 9135652], "verdict"].tolist() == ["review", "not_reported"]
 
 
+@pytest.mark.slow
 def test_two_days_a_week_cut_from_real_tracks(shared, tmp_path):
     errors = gaps.errors(shared / "real" / "tracks", tmp_path)
     assert len(errors) == 15

@@ -117,8 +117,8 @@ def problems_of(unread: Iterable[Unread]) -> list[Problem]:
         elif item.weight == Weight.UNKNOWN and item.position is not None and not item.reason:
             unknown.setdefault(item.sheet, []).append(item)
         elif item.weight >= Weight.UNKNOWN:
-            code = "sheet" if not item.what else "row" if item.position is None else "column"
-            problems.append(Problem(f"{code}_not_read", _message(item)))
+            part = "row_not_read" if item.position is None else "column_not_read"
+            problems.append(Problem(part if item.what else "sheet_not_read", _message(item)))
     for sheet, items in unknown.items():
         message = (
             f"{sheet}: the figures under {_listed(item.what for item in items)} are not read. Map "

@@ -88,12 +88,7 @@ class ShipYear:
         asked = [finding["request"] for finding in urgent or self.findings if finding["request"]]
         if self.verdict["verdict"] == "not_reported":
             asked = [f"The ship's report for {self.run.year}, or the reason why none is due."]
-        sentences = [f"{request.rstrip('.')}." for request in asked]
-        return [
-            request
-            for request in dict.fromkeys(sentences)
-            if not any(request != other and request in other for other in sentences)
-        ]
+        return list(dict.fromkeys(f"{request.rstrip('.')}." for request in asked))
 
     def given(self, field: str) -> Any:
         """A particular as the register gives it; None for one that the run assumed."""
