@@ -42,7 +42,9 @@ def read_claim_evidence(con: Connection, hourly: str, reported: pd.DataFrame) ->
     if claimants.empty:
         return claimants
     con.register("claimants", claimants)
-    return con.sql(f"WITH hourly AS (FROM {hourly})\n{script(__file__, 'claim_evidence')}").df()
+    query = f"WITH hourly AS (FROM {hourly})\n{script(__file__, 'claim_evidence')}"
+    evidence: pd.DataFrame = con.sql(query).df()
+    return evidence
 
 
 def claims_of(case: Case) -> Claims:

@@ -61,7 +61,7 @@ class ShipRow(NamedTuple):
     expected: str
     range: str
     difference: str
-    would_catch: str
+    detects: str
     coverage: str
     rating: str
 
