@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.flows.conftest import environment, finished
+
 TUTORIAL = (Path(__file__).parents[1] / "docs/tutorial.md").read_text(encoding="utf-8")
 
 
@@ -25,7 +27,8 @@ def test_the_tutorial_leads_to_a_decision(cli, tmp_path, monkeypatch):
             Path(name).write_text(text)
         elif kind == "sh":
             for line in text.splitlines():
-                status, printed, errors = cli(*shlex.split(line.removeprefix("aisfuel ")))
+                words = shlex.split(line.removeprefix("aisfuel "))
+                status, printed, errors = finished(*words, env=environment())
                 assert status == 0, f"{line}\n{errors}"
         elif kind == "text":
             assert printed.splitlines() == text.splitlines()
