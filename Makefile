@@ -17,7 +17,7 @@ test: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup -m "not slow"
 
-# Real servers, browsers and installs.
+# Real servers, browsers and installs, and tests of many whole runs.
 test-slow: .venv/.dev .venv/duckdb-lts
 	AISFUEL_TEST_DUCKDB_LTS=$(CURDIR)/.venv/duckdb-lts \
 		$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup -m slow

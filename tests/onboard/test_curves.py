@@ -17,6 +17,8 @@ from aisfuel.verification.onboard.voyages import number_voyages
 from tests.benchmarks.noon_reports import errors_percent
 from tests.onboard.logs import noon_log, save, true_fuel
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = Settings(onboard={"networks": 1})
 ASKED = """Speed (kn),Draft (m),Wave height,current,Wind force,wind sector
 12,12,1.5,0,4,head
@@ -201,13 +203,11 @@ def test_density_has_silvermans_bandwidth_and_is_cut_between_modes():
     )
 
 
-@pytest.mark.slow
 def test_real_tankers_are_predicted_within_the_target(shared):
     errors = [errors_percent(shared / f"real/fuel/noon_tanker_{ship}.csv") for ship in "abc"]
     assert np.mean([error["learned"] for error in errors]) <= 10.5
 
 
-@pytest.mark.slow
 def test_the_real_gas_carrier_reaches_the_papers_r2(shared):
     log = read_log(shared / "real/fuel/gas_carrier_hourly.csv", SETTINGS)
     assert learn_curves(log, SETTINGS.onboard).scores["r2"][0] > 0.84

@@ -17,6 +17,8 @@ from aisfuel.verification.sql import connect
 from tests.folders import SHIPS, small_folder
 from tests.onboard.logs import noon_log, save, true_fuel
 
+pytestmark = pytest.mark.slow
+
 LEARNED, VOUCHING, FOULED = SHIPS
 
 

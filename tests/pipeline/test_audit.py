@@ -8,6 +8,8 @@ import pytest
 import aisfuel
 from tests.folders import SHIPS, small_folder, write_day, write_reports
 
+pytestmark = pytest.mark.slow
+
 
 def run(folder, **settings):
     return aisfuel.verify(folder, method="cube", **settings)["run_id"][0]
@@ -51,7 +53,6 @@ def test_diff_names_the_ship_the_figures_and_the_file_that_changed(folder, cli):
     assert "ships.csv" not in err
 
 
-@pytest.mark.slow
 def test_prune_keeps_what_a_decision_rests_on(folder, cli):
     store = folder / "store"
     drawn_on = run(small_folder(folder, 2023))

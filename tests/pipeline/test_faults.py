@@ -13,6 +13,8 @@ import aisfuel
 from aisfuel.verification.store.layout import Store
 from tests.folders import CUBE_FUEL_T, SHIPS, write_day, write_reports
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 STATE = """
     SELECT (SELECT count(*) FROM positions), round(sum(cube_fuel_t), 3), count(DISTINCT run_id)
@@ -41,7 +43,6 @@ def store(folder):
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.slow
 def test_a_kill_at_each_write_leaves_whole_results_and_finished_files(folder, store, tmp_path):
     command = [sys.executable, "-m", "tests.pipeline.killed_runs", folder, store, tmp_path / "all"]
     subprocess.run(command, cwd=ROOT, check=True, timeout=900)
@@ -69,7 +70,6 @@ def test_a_second_writer_is_told_who_holds_the_store(folder, store):
     assert f"process {os.getpid()}" in second.stderr
 
 
-@pytest.mark.slow
 def test_readers_see_whole_results_while_a_run_writes(folder, store):
     seen = set()
     with duckdb.connect(store / "catalog.duckdb", read_only=True) as kept_open:

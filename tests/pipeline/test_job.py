@@ -15,6 +15,8 @@ from aisfuel.verification.pipeline.shards import reuse
 from aisfuel.verification.store.content import code_key
 from tests.folders import CUBE_FUEL_T, SHIPS, small_folder, write_day, write_register, write_reports
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def parsed(monkeypatch):
@@ -103,7 +105,6 @@ def test_views_show_each_years_current_run_and_a_trial_changes_none(folder):
     assert list(aisfuel.query(reviews, store, run_id=first)["year"]) == [2024]
 
 
-@pytest.mark.slow
 def test_pages_come_whole_from_several_processes(folder, monkeypatch):
     monkeypatch.setattr(reports, "PAGES_A_PROCESS", 1)
     aisfuel.verify(folder, workers=2)

@@ -13,6 +13,8 @@ from aisfuel.verification.store.layout import Store
 from aisfuel.verification.store.views import open_store
 from tests.report.fleet import FORMULA, KOREAN, NAMES, NORDIC, SCRIPT, SILENT, write_fleet
 
+pytestmark = pytest.mark.slow
+
 REASON = '=SUM(1) <b>BDNs</b> agree; it\'s #panic("y")'
 
 

@@ -23,6 +23,8 @@ from aisfuel.verification.report.results import (
 )
 from tests.season.fleet import HONEST, LATE, RATED_D, RATED_E, REGISTER, UNDERSTATER
 
+pytestmark = pytest.mark.slow
+
 TODAY = datetime(2026, 5, 4, tzinfo=UTC)
 
 

@@ -13,6 +13,8 @@ import pytest
 from aisfuel.verification.pipeline.shards import batches, planning
 from tests.track.harness import Estimate, Fleet, case, northward, without
 
+pytestmark = pytest.mark.slow
+
 FIGURES = ["intervals", "hourly", "daily", "voyages", "activity"]
 
 
